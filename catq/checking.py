@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 from catq.algebra.errors import CatqError
 from catq.algebra.morphism import Morphism
-from catq.checker.core import CheckResult, Claim, Rejected, check_chain, check_proof
-from catq.checker.proof import Proof, Step
+from catq.checker.core import OTHER_CIRCUITS, CheckResult, check_proof
+from catq.checker.proof import Proof
 from catq.formats.notes import collected_notes, note
 from catq.prover.pairs import Pair
 from catq.prover.posing import pose
-
-OTHER_CIRCUITS = "the proof is valid, but it is about other circuits"
 
 _Ends = tuple[Morphism, Morphism]
 
@@ -40,20 +36,19 @@ def check(proof: Proof | str | os.PathLike[str], a: Any = None, b: Any = None) -
 
 def check_about(proof: Proof, pair: Pair) -> CheckResult:
     """Check the proof, and tie its ends to some reading of the pair. Only that reading's notes are given."""
-    if not (result := check_proof(proof)):
-        return result
-    claim = Claim(proof.exact_phase, proof.tolerance - result.error_bound)
+    result = CheckResult(False, reason=OTHER_CIRCUITS)
     with collected_notes() as notes:
         for reading in chain(_as_exported(proof, pair), pair.readings(proof.right)):
-            if (bound := _tied(reading, proof, claim)) is not None:
-                break
-            notes.clear()
-        else:
-            phase = " (it includes the global phase, which most files do not hold)" if proof.exact_phase else ""
-            return CheckResult(False, reason=f"{OTHER_CIRCUITS}{phase}")
+            for ends in _posed(reading):
+                if (result := check_proof(proof, about=ends)) or result.step is not None:
+                    break
+            else:
+                notes.clear()
+                continue
+            break
     for text in notes:
         note("%s", text)
-    return replace(result, error_bound=result.error_bound + bound)
+    return result
 
 
 def _as_exported(proof: Proof, pair: Pair) -> Iterator[_Ends]:
@@ -65,24 +60,10 @@ def _as_exported(proof: Proof, pair: Pair) -> Iterator[_Ends]:
                 yield ends
 
 
-def _tied(reading: _Ends, proof: Proof, claim: Claim) -> float | None:
-    """How far the circuits are from the proof's ends, in either order, with ancillas as garbage or clean."""
+def _posed(reading: _Ends) -> list[_Ends]:
+    """The circuits in either order, with ancillas as garbage or clean."""
     try:
         posed = [pose(*reading, clean)[:2] for clean in (False, True)]
     except CatqError:
-        return None
-    for left, right in posed + [ends[::-1] for ends in posed]:
-        with suppress(Rejected):
-            bound = _link(left, proof.left, claim)
-            return bound + _link(right, proof.right, replace(claim, tolerance=claim.tolerance - bound))
-    return None
-
-
-def _link(given: Morphism, end: Morphism, claim: Claim) -> float:
-    """How far a circuit is from an end of the proof. Writing a file unfolds gates and rounds sums of angles."""
-    if given == end:
-        return 0.0
-    try:
-        return check_chain(given, [Step("structure", end, {"open": "flat"})], end, claim)
-    except Rejected:
-        return check_chain(given, [Step("pauli", end, {"barriers": False})], end, claim)
+        return []
+    return posed + [ends[::-1] for ends in posed]

@@ -8,7 +8,8 @@ from catq import CCX, CCZ, CH, CSWAP, CX, CZ, RCCX, SWAP, H, If, MeasureInto, Ne
 from catq.algebra.boxes import Barrier
 from catq.algebra.netlist import Frame
 from catq.algebra.objects import bit, qubit
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
+from catq.checker.senses import Claim, Rejected, Sense
 from catq.semantics.channel import to_channel
 
 CLIFFORD = [H, H, X, Z, S, CX, CX, CX, CZ, SWAP]
@@ -63,9 +64,9 @@ def same_channel(a, b):
     return np.allclose(to_channel(a), to_channel(b), rtol=0, atol=1e-7)
 
 
-def accepts(start, steps, **claim):
+def accepts(start, steps, exact_phase=False):
     try:
-        check_chain(start, steps, None, Claim(**claim))
+        check_chain(start, steps, None, Claim(Sense.PHASE if exact_phase else Sense.CHANNEL))
     except Rejected:
         return False
     return True

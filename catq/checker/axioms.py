@@ -17,7 +17,7 @@ from catq.algebra.gates import X
 from catq.algebra.morphism import Id, Morphism, Trait, fold, walk
 from catq.algebra.netlist import Netlist
 from catq.algebra.objects import qubit
-from catq.checker.core import Rejected
+from catq.checker.senses import Rejected
 
 Sides = tuple[Morphism, Morphism]
 
@@ -34,6 +34,8 @@ AXIOMS: dict[str, Callable[..., Sides]] = {
     "garbage_processing": lambda g: (g >> Discard(g.dom), Discard(g.dom)),
     "heap_preprocessing": lambda h: (Heap(h.dom) >> h, Heap(h.dom)),
 }
+ON_CHANNELS = ("garbage_collection", "garbage_processing")
+"""The axioms that hold only of channels. On no wires, the second still discards a global phase."""
 FIXING_ZERO = {"heap_preprocessing": ("h",)}
 """The variables of an axiom that must take |0...0⟩ to itself."""
 

@@ -5,51 +5,30 @@ from __future__ import annotations
 import importlib
 import math
 import pkgutil
-import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Protocol
 
-from catq.algebra.angles import Angle
+from catq.algebra.arguments import distance
 from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism, Trait, walk
-from catq.algebra.netlist import Netlist
+from catq.algebra.morphism import Morphism
 from catq.checker import steps as _steps
-from catq.checker.proof import TOLERANCE, Proof, Step
+from catq.checker.proof import Proof, Step
+from catq.checker.schema import validate, validate_circuit
+from catq.checker.senses import Claim, Rejected, Sense, has_garbage
 
-
-class Rejected(Exception):
-    """A step does not show what it claims. This says nothing about whether the circuits are equal."""
-
-
-@dataclass(frozen=True)
-class Claim:
-    """The sense of "equal" that a step must show; see `Proof`."""
-
-    exact_phase: bool = False
-    tolerance: float = TOLERANCE
-    classical: bool = False
-    deadline: float = math.inf
-    """The `time.monotonic()` at which a long step gives up, by calling `keep_time`."""
-
-    def keep_time(self) -> None:
-        if time.monotonic() > self.deadline:
-            raise Rejected("the time ran out")
-
-
-def phase_distance(angle: Angle) -> float:
-    """A bound on how far exp(i angle) is from 1, and 0.0 only if it is exactly 1."""
-    if angle.terms:
-        raise Rejected("the global phases differ")
-    if angle.eighths == 0:
-        return 0.0
-    return abs(math.remainder(float(angle.reduced()), math.tau)) + 1e-15 * (1 + abs(float(angle.radians)))
+OTHER_CIRCUITS = "the proof is about other circuits"
+_MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError, AssertionError)
 
 
 class _StepKind(Protocol):
-    def check(self, before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-        """Raise `Rejected`, or return a bound on the distance between the two: 0.0 if they are exactly equal."""
+    """See `catq.checker.steps`."""
+
+    SENSES: Collection[Sense]
+    DATA: dict[str, Any]
+    check: Callable[..., float]
 
 
 @dataclass(frozen=True)
@@ -60,6 +39,10 @@ class CheckResult:
     error_bound: float = 0.0
     step: int | None = None
     reason: str = ""
+    sense: Sense | None = None
+    """The sense in which the circuits were shown to be equal."""
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading them."""
 
     @property
     def exact(self) -> bool:
@@ -69,9 +52,10 @@ class CheckResult:
         return self.accepted
 
     def __str__(self) -> str:
-        if not self.accepted:
+        if self.sense is None:
             return f"rejected: {self.reason}"
-        return "accepted, exact" if self.exact else f"accepted, within {self.error_bound:.1e}"
+        bound = "exact" if self.exact else f"within {self.error_bound:.1e}"
+        return "\n  note: ".join([f"accepted, {bound}: the circuits are {self.sense.words}", *self.notes])
 
 
 class _StepRejected(Rejected):
@@ -80,61 +64,88 @@ class _StepRejected(Rejected):
         self.number, self.cause = number, str(reason)
 
 
-def check_proof(proof: Proof, deadline: float = math.inf) -> CheckResult:
-    """Accept or reject a proof."""
+def check_proof(
+    proof: Proof,
+    deadline: float = math.inf,
+    *,
+    about: tuple[Morphism, Morphism] | None = None,
+    tolerance: float | None = None,
+    exact_phase: bool = False,
+) -> CheckResult:
+    """Accept or reject a proof, by its own standard or by the `tolerance` and `exact_phase` that its reader sets.
+
+    With `about`, the chain starts and ends in those two circuits. They, and not the proof's ends, decide the sense.
+    """
     try:
-        claim = Claim(proof.exact_phase, proof.tolerance, proof.classical, deadline)
-        if claim.classical and not (proof.left.is_classical and proof.right.is_classical):
-            raise Rejected("only classical circuits can be equal as functions")
-        return CheckResult(True, check_chain(proof.left, proof.steps, proof.right, claim))
+        a, b = about or (proof.left, proof.right)
+        own = distance(proof.tolerance)
+        wanted = own if tolerance is None else tolerance
+        claim = Claim(_sense(proof, a, b, tolerance is not None, exact_phase), max(own, wanted), deadline)
+        bound = _link(a, proof.left, claim) + _link(b, proof.right, claim)
+        bound += check_chain(proof.left, proof.steps, proof.right, claim)
+        return CheckResult(True, Claim(claim.sense, wanted).require(bound), sense=claim.sense)
     except (Rejected, CatqError) as error:
         return CheckResult(False, step=getattr(error, "number", None), reason=str(error))
 
 
-def check_chain(start: Morphism, steps: Iterable[Step], end: Morphism | None, claim: Claim) -> float:
-    """Check that `steps` lead from `start` to `end`, or to anywhere if that is None, and return their bound."""
-    _validate(start)
-    bound, had_phase = 0.0, False
+def _sense(proof: Proof, a: Morphism, b: Morphism, needs_norm: bool, needs_phase: bool) -> Sense:
+    """The stronger of what the proof claims and what its reader asks for. Functions have no norm."""
+    if proof.classical and not (proof.left.is_classical and proof.right.is_classical):
+        raise Rejected("only classical circuits can be equal as functions")
+    garbage = has_garbage(a), has_garbage(b)
+    if any(garbage) and (needs_phase or (proof.exact_phase and not all(garbage))):
+        raise Rejected("a circuit with garbage or measurement has no global phase to compare")
+    return Sense.between(a, b, proof.exact_phase or needs_phase, proof.classical and not needs_norm)
+
+
+def _link(given: Morphism, end: Morphism, claim: Claim) -> float:
+    """How far a circuit is from an end of the proof. Writing a file unfolds gates and rounds sums of angles."""
+    if given == end:
+        return 0.0
+    for step in (Step("structure", end, {"open": "flat"}), Step("pauli", end, {"barriers": False})):
+        with suppress(Rejected):
+            return check_chain(given, [step], end, claim)
+    phase = " (it includes the global phase, which most files do not hold)" * claim.exact_phase
+    raise Rejected(OTHER_CIRCUITS + phase)
+
+
+def check_chain(
+    start: Morphism, steps: Iterable[Step], end: Morphism | None, claim: Claim, place: str = "", **assumed: Any
+) -> float:
+    """Check that `steps` lead from `start` to `end`, or to anywhere if that is None, and return their bound.
+
+    `place` names a chain within a step, for the reason of a rejection. Each step is given what is `assumed`.
+    """
+    validate_circuit(start)
+    bound = 0.0
     for number, step in enumerate(steps, 1):
         try:
-            had_phase |= not start.traits & Trait.GARBAGE
-            if claim.exact_phase and had_phase and start.traits & ~step.to.traits & Trait.GARBAGE:
-                raise Rejected("the global phase was lost in a circuit with garbage")
-            bound += _check_step(start, step, claim)
-            if not 0 <= bound <= claim.tolerance:
-                raise Rejected(f"the error bound {bound:.2e} is above the tolerance {claim.tolerance:.2e}")
-        except (Rejected, CatqError) as error:
-            raise _StepRejected(number, step.kind, error) from None
-        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
-            raise _StepRejected(number, getattr(step, "kind", "?"), f"its data is malformed ({error!r})") from error
+            bound = claim.require(bound + _check_step(start, step, claim, assumed))
+        except (Rejected, CatqError, *_MALFORMED) as error:
+            cause = error if isinstance(error, Rejected | CatqError) else f"its data is malformed ({error!r})"
+            rejected = _StepRejected(number, getattr(step, "kind", "?"), cause)
+            raise Rejected(f"{place}: {rejected}") if place else rejected from None
         start = step.to
     if end is not None and start != end:
-        raise Rejected("the steps do not end in the circuit that the proof names")
+        raise Rejected(f"{place}: " * bool(place) + "the steps do not end in the circuit that the proof names")
     return bound
 
 
-def _check_step(before: Morphism, step: Step, claim: Claim) -> float:
+def _check_step(before: Morphism, step: Step, claim: Claim, assumed: dict[str, Any]) -> float:
     claim.keep_time()
-    _validate(step.to)
+    validate_circuit(step.to)
     if (before.dom, before.cod) != (step.to.dom, step.to.cod):
         raise Rejected("the circuits have different wires")
     before, after = (step.to, before) if step.backward else (before, step.to)
-    bound = _kind(step.kind).check(before, after, step.data, claim)
-    if not bound >= 0:
-        raise Rejected("its error bound is not a distance")
-    return bound
+    kind = kind_named(step.kind)
+    claim = claim.of_step(kind.SENSES, before, after)
+    validate(kind.DATA, step.data, before)
+    return claim.require(kind.check(before, after, step.data, claim, **assumed))
 
 
 @cache
-def _kind(name: str) -> _StepKind:
+def kind_named(name: str) -> _StepKind:
     if name not in {module.name for module in pkgutil.iter_modules(_steps.__path__)}:
         raise Rejected("there is no such kind of step")
     kind: _StepKind = importlib.import_module(f"{_steps.__name__}.{name}")
     return kind
-
-
-def _validate(circuit: Morphism) -> None:
-    """Kernels hand over raw arrays, and they are not trusted."""
-    for node in walk(circuit):
-        if isinstance(node, Netlist):
-            node.validate()

@@ -12,7 +12,7 @@ import numpy as np
 
 from catq.algebra.angles import Angle
 from catq.algebra.tape import CX, FENCE, SX, H, P, Tape, X
-from catq.checker.core import Claim
+from catq.checker.senses import Claim
 
 _MOST_WORK = 2**27
 _MOST_COEFFICIENTS = 2**18

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from catq.algebra.netlist import Frame, Netlist
-from catq.checker.core import Claim, Rejected
+from catq.checker.senses import Rejected
 
 
 def padded(netlist: Netlist, zeros: int = 0, garbage: int = 0) -> Netlist:
@@ -22,12 +22,10 @@ def padded(netlist: Netlist, zeros: int = 0, garbage: int = 0) -> Netlist:
     return netlist.but(frame=replace(frame, lines=frame.lines @ (zeros + garbage), zeros=frame.zeros + asserted))
 
 
-def equally_wide(a: Netlist, b: Netlist, claim: Claim) -> tuple[Netlist, Netlist]:
+def equally_wide(a: Netlist, b: Netlist) -> tuple[Netlist, Netlist]:
     """Both, padded until they have as many asserted lines, and as many lines of garbage."""
     zeros = len(a.frame.zeros) - len(b.frame.zeros)
     garbage = a.width - b.width - zeros
-    if garbage and claim.exact_phase:
-        raise Rejected("garbage forgets the global phase")
     return padded(a, max(0, -zeros), max(0, -garbage)), padded(b, max(0, zeros), max(0, garbage))
 
 

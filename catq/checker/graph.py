@@ -15,8 +15,8 @@ from catq.algebra.effects import AssertZero, Discard, Heap
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Frame
 from catq.algebra.objects import Ty
-from catq.checker.core import Rejected
 from catq.checker.diagrams import Diagram
+from catq.checker.senses import Rejected
 
 Port = tuple[int, int]
 OUTSIDE = -1

@@ -18,7 +18,7 @@ from catq.algebra.gate import Gate
 from catq.algebra.limits import require
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected
+from catq.checker.senses import Claim, Rejected
 
 Array = NDArray[np.complex128]
 Single = tuple[complex, complex, complex, complex]

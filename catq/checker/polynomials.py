@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 
 from catq.algebra.angles import ZERO, Angle, pi
-from catq.checker.core import Claim, Rejected, phase_distance
+from catq.checker.senses import Claim, Rejected, phase_distance
 
 FALSE, TRUE = 0, 1
 MOST_WORK = 2_000_000

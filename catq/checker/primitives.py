@@ -15,7 +15,7 @@ from catq.algebra.limits import MAX_GATES, require
 from catq.algebra.morphism import Id, Morphism, as_controlled
 from catq.algebra.netlist import Netlist
 from catq.algebra.normal_form import dilate
-from catq.checker.core import Claim, Rejected
+from catq.checker.senses import Claim, Rejected
 
 
 class Primitive(NamedTuple):

@@ -9,8 +9,7 @@ from typing import Any
 from catq.algebra.display import Displayed
 from catq.algebra.files import PathLike, read_text, source_name, write_atomic
 from catq.algebra.morphism import Morphism
-
-TOLERANCE = 1e-7
+from catq.checker.senses import TOLERANCE, Sense
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,10 @@ class Proof(Displayed):
     exact_phase: bool = False
     tolerance: float = TOLERANCE
     classical: bool = False
+
+    @property
+    def sense(self) -> Sense:
+        return Sense.between(self.left, self.right, self.exact_phase, self.classical)
 
     def reversed(self) -> Proof:
         """The same proof from `right` to `left`."""

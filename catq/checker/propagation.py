@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from catq.checker.core import Claim, Rejected
+from catq.checker.senses import Claim, Rejected
 
 FORGET = -1
 """A lemma that starts with this deletes the clause made of the rest of it, which only saves time."""

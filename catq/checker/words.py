@@ -1,9 +1,12 @@
 """Circuits with unknown boxes and symbolic angles, multiplied out exactly into a sum of diagrams.
 
-In each diagram a wire holds either a bit, or an `Open` end: an input of the circuit or an output of a box,
+In each diagram a wire holds either a bit, or an `Open` end: an input of the circuit or an output of one use of a box,
 followed by one of I, P, X and XP, where P = |1⟩⟨1|. Those four span the one-qubit matrices, and I is one
 of them, so a box meets its inverse whenever nothing stands between. A coefficient is a rational multiple
 of exp(i angle). Equal sums mean equal circuits, whatever the boxes, the symbols and the widths of bundles.
+
+A use of a box is named by the box and by what goes in. An open end goes into one use only, so that name is unique
+unless all inputs are bits. Two such uses make equal states, but on other wires, so each also gets a serial number.
 """
 
 from __future__ import annotations
@@ -18,14 +21,14 @@ from catq.algebra.boxes import Barrier, Box, Repeat, Subroutine
 from catq.algebra.gate import Gate
 from catq.algebra.gates import SWAP, Phase
 from catq.algebra.morphism import Choice, Morphism, as_controlled
-from catq.checker.core import Rejected
 from catq.checker.diagrams import Diagram
+from catq.checker.senses import Rejected
 
-INPUT = -1
+OUTSIDE = -1
 
 
 class Open(NamedTuple):
-    """Output `port` of the box application `node`, or that `INPUT`; then P if `projected`; then X if `flipped`."""
+    """Output `port` of use `node`, or that input if `OUTSIDE`; then P if `projected`; then X if `flipped`."""
 
     node: int
     port: int
@@ -35,9 +38,18 @@ class Open(NamedTuple):
 
 Content = Open | int
 Row = tuple[Content, ...]
-Word = tuple[Row, frozenset[tuple[Hashable, int]], int]
-"""What each line holds; the factors on no line, each with its power; and the number of an angle."""
+Factors = frozenset[tuple[Hashable, int]]
+"""What is on no line, each with its power: ends that were read, boxes with no wires, and the uses fed by bits alone."""
+Word = tuple[Row, Factors, int]
+"""What each line holds, the factors, and the number of an angle."""
 Sum = dict[Word, Any]
+
+
+class _Use(NamedTuple):
+    box: Box | None
+    inverted: bool
+    inputs: Row
+    serial: int
 
 
 class Expansion:
@@ -48,8 +60,8 @@ class Expansion:
         self.angles = [ZERO]
         self._angle_numbers = {ZERO: 0}
         self._turns: dict[tuple[int, Angle], tuple[int, int]] = {}
-        self._applications: list[tuple[Hashable, bool, Row]] = []
-        self._application_numbers: dict[tuple[Hashable, bool, Row], int] = {}
+        self._uses: list[_Use] = []
+        self._use_numbers: dict[_Use, int] = {}
         self._diagrams: dict[Morphism, Diagram] = {}
         self._entries: dict[Gate, list[tuple[int, bool, Angle, Fraction]]] = {}
 
@@ -84,7 +96,7 @@ class Expansion:
         if isinstance(op, Gate):
             return self._gate(op, lines, words)
         if isinstance(op, Box):
-            return self.box(op.name, op.inverted, lines, words)
+            return self.box(Box(op.name, op.dom), op.inverted, lines, words)
         if isinstance(op, Subroutine | Repeat):
             for _ in range(op.times if isinstance(op, Repeat) else 1):
                 self._spend(1)
@@ -152,29 +164,34 @@ class Expansion:
                     terms.append(((_put(row, [line], [value]), _times(factors, bra, 1), turn), c))
         return _collected(terms)
 
-    def box(self, name: str | None, inverted: bool, lines: Sequence[int], words: Sum) -> Sum:
-        """Apply an unknown unitary. The name None is one that no circuit has."""
+    def box(self, box: Box | None, inverted: bool, lines: Sequence[int], words: Sum) -> Sum:
+        """Apply an unknown unitary. None is one that no circuit has."""
         terms = []
         for (row, factors, turn), c in words.items():
             inputs = tuple([row[line] for line in lines])
-            if name in self._fixing_zero and all(content == 0 for content in inputs):
+            if box and box.name in self._fixing_zero and all(content == 0 for content in inputs):
                 pass
             elif lines:
-                row = _put(row, lines, self._outputs(name, inverted, inputs))
+                outputs, factors = self._use(_Use(box, inverted, inputs, 0), factors)
+                row = _put(row, lines, outputs)
             else:
-                factors = _times(factors, ("box", name), -1 if inverted else 1)
+                factors = _times(factors, ("box", box), -1 if inverted else 1)
             terms.append(((row, factors, turn), c))
         return _collected(terms)
 
-    def _outputs(self, name: str | None, inverted: bool, inputs: Row) -> Row:
-        if isinstance(first := inputs[0], Open) and first.node != INPUT:
-            earlier, was_inverted, its_inputs = self._applications[first.node]
-            if (earlier, was_inverted) == (name, not inverted) and inputs == _ends(first.node, len(its_inputs)):
-                return its_inputs
-        key = name, inverted, inputs
-        if self._application_numbers.setdefault(key, len(self._applications)) == len(self._applications):
-            self._applications.append(key)
-        return _ends(self._application_numbers[key], len(inputs))
+    def _use(self, use: _Use, factors: Factors) -> tuple[Row, Factors]:
+        """What comes out: new ends, or what went into the use that this one undoes."""
+        if isinstance(first := use.inputs[0], Open) and first.node != OUTSIDE:
+            earlier = self._uses[first.node]
+            if earlier[:2] == (use.box, not use.inverted) and use.inputs == _ends(first.node, len(earlier.inputs)):
+                return earlier.inputs, factors - {(earlier, 1)}
+        if not any(isinstance(content, Open) for content in use.inputs):
+            while (use, 1) in factors:
+                use = use._replace(serial=use.serial + 1)
+            factors |= {(use, 1)}
+        if self._use_numbers.setdefault(use, len(self._uses)) == len(self._uses):
+            self._uses.append(use)
+        return _ends(self._use_numbers[use], len(use.inputs)), factors
 
 
 def _entries(theta: Angle, phi: Angle, lam: Angle, gamma: Angle) -> list[tuple[int, bool, Angle, Fraction]]:
@@ -221,7 +238,7 @@ def _moved(words: Sum, sources: Sequence[int], lines: Sequence[int]) -> Sum:
     return {(_put(word[0], lines, [word[0][i] for i in sources]), *word[1:]): c for word, c in words.items()}
 
 
-def _times(factors: frozenset[tuple[Hashable, int]], factor: Hashable, power: int) -> frozenset[tuple[Hashable, int]]:
+def _times(factors: Factors, factor: Hashable, power: int) -> Factors:
     powers = Counter(dict(factors))
     powers[factor] += power
     return frozenset(item for item in powers.items() if item[1])

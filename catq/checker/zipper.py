@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.checker.core import Rejected
 from catq.checker.matrices import ROUNDING, Array, Run, applied
+from catq.checker.senses import Rejected
 
 WIDEST_WINDOW = 7
 

@@ -8,15 +8,14 @@ from typing import Annotated
 import typer
 
 from catq.algebra.errors import CatqError
-from catq.checker.core import CheckResult
+from catq.checker.core import OTHER_CIRCUITS, CheckResult
 from catq.checker.proof import Proof
-from catq.checking import OTHER_CIRCUITS, check, check_about
+from catq.checking import check, check_about
 from catq.cli.options import AsProgram, GarbageWires, HeapWires, Json
 from catq.cli.output import Status, say, say_json
 from catq.cli.pairs import read_pair
 from catq.formats.notes import collected_notes
 from catq.prover.pairs import Pair, has_frame
-from catq.prover.verdict import sense
 
 
 def command(
@@ -45,7 +44,7 @@ def command(
         claim = {"exact_phase": proof.exact_phase, "classical": proof.classical, "tolerance": proof.tolerance}
         say_json(outcome | {"step": result.step, "reason": result.reason or None} | claim)
     else:
-        say(f"{result}: the circuits are equal{sense(proof)}" if result else result)
+        say(result)
     raise typer.Exit(Status.DONE if result else Status.DIFFERENT)
 
 

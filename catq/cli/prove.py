@@ -10,7 +10,7 @@ import typer
 from catq.algebra.errors import CatqError
 from catq.algebra.files import source_name
 from catq.algebra.text.circuits import circuit_text
-from catq.checker.proof import TOLERANCE
+from catq.checker.senses import TOLERANCE
 from catq.cli.options import AsProgram, GarbageWires, HeapWires, Json, Report, wire_list
 from catq.cli.output import Status, say, say_json
 from catq.cli.pairs import read_pair

@@ -21,7 +21,7 @@ from catq.drawing.svg import equation, to_patch
 from catq.drawing.tracing import trace
 from catq.optimizer.driver import Optimization
 from catq.prover.counterexample import Counterexample
-from catq.prover.verdict import Verdict, sense
+from catq.prover.verdict import Verdict
 from catq.rewriting import Calculation, Law, Rewriting
 
 Circuits = Mapping[str, Morphism]
@@ -38,7 +38,7 @@ def to_html(thing: object, steps: int, circuits: Circuits | None = None) -> str:
         case Law():
             return _law(thing)
         case Proof():
-            claim = f"A proof in {counted(len(thing.steps), 'step')} that two circuits are equal{sense(thing)}."
+            claim = f"A proof in {counted(len(thing.steps), 'step')} that two circuits are {thing.sense.words}."
             return paragraph(claim) + proof_html(thing, steps)
         case Calculation() | Rewriting():
             return _circuits({"The result": thing.circuit}) + proof_html(thing.proof, steps)
@@ -128,7 +128,7 @@ def _optimization(result: Optimization, steps: int) -> str:
         markup = paragraph("Optimized, and not checked", "status unknown")
     else:
         bound = "exact" if result.exact else f"within {result.error_bound:.1e}"
-        markup = paragraph(f"Proved equal{sense(result.proof)}, {bound}", "status equal")
+        markup = paragraph(f"Proved {result.proof.sense.words}, {bound}", "status equal")
     if result.stopped in _STOPPED:
         markup += paragraph(f"{_STOPPED[result.stopped]}: this is the best result so far.")
     circuits = {"before": result.proof.left, "after": result.circuit}

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catq.algebra.morphism import Morphism
-from catq.checker.proof import TOLERANCE, Step
+from catq.checker.proof import Step
+from catq.checker.senses import TOLERANCE
 from catq.optimizer.costs import Cost, key
 
 _Job = TypeVar("_Job")

@@ -16,8 +16,9 @@ from catq.algebra.arguments import deadline, distance, whole
 from catq.algebra.counts import Counts, counts
 from catq.algebra.display import Displayed
 from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism, Trait
-from catq.checker.proof import TOLERANCE, Proof
+from catq.algebra.morphism import Morphism
+from catq.checker.proof import Proof
+from catq.checker.senses import TOLERANCE, has_garbage
 from catq.optimizer.context import WORK, Context, Pass
 from catq.optimizer.costs import COSTS, Cost
 from catq.optimizer.pipelines import pipeline
@@ -95,7 +96,7 @@ def optimize(
         from catq.formats import as_morphism
 
         circuit = as_morphism(circuit)
-    exact_phase = bool(exact_phase) and not circuit.traits & Trait.GARBAGE  # Garbage forgets the global phase.
+    exact_phase = bool(exact_phase) and not has_garbage(circuit)
     context = Context(cost, effort, seed, bool(ancillas), exact_phase, tolerance, until, executor)
     run = Run(circuit, context, check, progress)
     with _stoppable(context) as interrupted:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from catq.algebra.morphism import Morphism
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected, Sense
 from catq.optimizer.context import Context, Pass
 
 Progress = Callable[[str, float], None]
@@ -108,9 +109,12 @@ class Run:
     def _checked(self, stage: Stage, spent: float) -> float | None:
         if not self._check or stage.previous is None:
             return spent
-        claim = Claim(self.context.exact_phase, self.context.tolerance - spent)
+        start, steps = stage.previous.circuit, stage.steps
+        sense = Sense.PHASE if self.context.exact_phase else Sense.between(self.start.circuit, stage.circuit)
+        if sense > Sense.between(self.start.circuit, start, exact_phase=True):  # What was spent holds of channels only.
+            start, steps, spent = self.start.circuit, stage.chain(), 0.0
         try:
-            return spent + check_chain(stage.previous.circuit, stage.steps, stage.circuit, claim)
+            return spent + check_chain(start, steps, stage.circuit, Claim(sense, self.context.tolerance - spent))
         except Rejected as reason:
             logging.getLogger("catq").warning("catq: the pass %s is dropped; the checker says: %s", stage.name, reason)
             return None

@@ -19,11 +19,11 @@ from catq.algebra.limits import require
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Morphism, Placed
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected
 from catq.checker.paths import PathSum
 from catq.checker.polynomials import Polynomials
 from catq.checker.primitives import primitive, primitives
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected
 from catq.checker.steps.parts import cut, touched
 from catq.checker.tableau import ones
 

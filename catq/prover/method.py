@@ -21,8 +21,9 @@ from typing import Any, TypeVar
 
 from catq.algebra.errors import CatqError
 from catq.algebra.morphism import Morphism
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected
 from catq.prover.counterexample import Counterexample
 from catq.prover.sizes import lowered_size
 

@@ -12,9 +12,9 @@ from catq.algebra.arguments import deadline, distance
 from catq.algebra.effects import Discard, Heap
 from catq.algebra.errors import CatqError
 from catq.algebra.framing import declare
-from catq.algebra.morphism import Morphism, Trait, wire_numbers
-from catq.checker.core import Claim, Rejected
-from catq.checker.proof import TOLERANCE, Proof
+from catq.algebra.morphism import Morphism, wire_numbers
+from catq.checker.proof import Proof
+from catq.checker.senses import TOLERANCE, Claim, Rejected, Sense
 from catq.formats import as_morphism
 from catq.prover.method import Problem
 from catq.prover.posing import pose
@@ -45,12 +45,12 @@ def prove(
     If one circuit is wider, its extra last qubits are heap and garbage; with `clean` they must end in |0⟩.
     With `as_program`, all qubits start in |0⟩ and only the measured bits matter.
     """
-    claim = _claim(exact_phase, tolerance, seconds, classical)
+    limits = distance(tolerance), deadline(seconds)
     left, right, notes = pose(a, b, clean or exact_phase, as_program)
     if classical and not (left.is_classical and right.is_classical):
         raise CatqError("only circuits of X gates, controls and swaps can be compared as functions")
-    if exact_phase and any(c.traits & Trait.GARBAGE or c.dom.bits for c in (left, right)):
-        claim = replace(claim, exact_phase=False)
+    claim = Claim(Sense.between(left, right, exact_phase, classical), *limits)
+    if exact_phase and not claim.exact_phase:
         notes += ("a circuit with garbage or measurement has no global phase to compare",)
     return _verdict(Problem(left, right, claim), notes)
 
@@ -62,14 +62,11 @@ def prove_clean(
 
     The verdict is "equal" if they do, as it compares them with new wires in |0⟩.
     """
-    claim = _claim(False, tolerance, seconds, False)
+    claim = Claim(Sense.CHANNEL, distance(tolerance), deadline(seconds))
     morphism, wires = as_morphism(circuit), set(wire_numbers(ancillas))
     left: Morphism = declare(morphism, wires, set(range(len(morphism.cod))) - wires)
-    return _verdict(Problem(left, Discard(left.dom) >> Heap(left.cod), claim), ())
-
-
-def _claim(exact_phase: bool, tolerance: float, seconds: float | None, classical: bool) -> Claim:
-    return Claim(bool(exact_phase), distance(tolerance), bool(classical), deadline(seconds))
+    right = Discard(left.dom) >> Heap(left.cod)
+    return _verdict(Problem(left, right, replace(claim, sense=Sense.between(left, right))), ())
 
 
 def _verdict(problem: Problem, notes: tuple[str, ...]) -> Verdict:

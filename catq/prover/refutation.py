@@ -14,8 +14,8 @@ from catq.algebra.gates import CX, H, S, X
 from catq.algebra.limits import MAX_GATES, require
 from catq.algebra.morphism import Morphism, Trait, walk
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Rejected
 from catq.checker.matrices import ROUNDING
+from catq.checker.senses import Rejected
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Problem
 from catq.prover.results import Comparison, Result

@@ -19,8 +19,8 @@ from catq.algebra.lowering import lower
 from catq.algebra.morphism import Compose, Id, Morphism, On, Trait
 from catq.algebra.netlist import Frame, Netlist
 from catq.algebra.tape import FENCE, SX, P, Tape, X
-from catq.checker.core import Claim, Rejected
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected
 from catq.checker.sweep import Sweep, Turn, Units, negated
 from catq.checker.tableau import Tableau
 from catq.prover.cliffords import Gate, Gathering, inverse, onto_z, undoing

@@ -10,9 +10,9 @@ import random
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from catq.checker.core import Claim, Rejected
 from catq.checker.logic import FALSE, INPUT, TRUE, Logic
 from catq.checker.propagation import FORGET
+from catq.checker.senses import Claim, Rejected
 
 _RUNS = 1024
 _SLICE = 500

@@ -62,13 +62,4 @@ class Verdict(Displayed):
         if self.proof is None:
             return f"{self.status} (by {self.method})" if self.method else self.status
         bound = "exact" if self.exact else f"within {self.error_bound:.1e}"
-        return f"equal{sense(self.proof)}, {bound} (by {self.method})"
-
-
-def sense(proof: Proof) -> str:
-    """What follows "equal" in the claim of a proof."""
-    if proof.classical:
-        return " as functions"
-    if proof.exact_phase:
-        return ", global phase included"
-    return " up to global phase" if proof.left.is_unitary and proof.right.is_unitary else " as channels"
+        return f"{self.proof.sense.words}, {bound} (by {self.method})"

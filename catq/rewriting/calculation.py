@@ -19,8 +19,9 @@ from dataclasses import replace
 from catq.algebra.display import Displayed
 from catq.algebra.errors import CatqError
 from catq.algebra.morphism import Morphism
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
 from catq.checker.proof import Proof, Step, reverse
+from catq.checker.senses import Claim, Rejected, has_garbage
 from catq.formats import as_morphism
 from catq.rewriting.deciding import derive, holds, same_diagram
 from catq.rewriting.laws import Law
@@ -45,7 +46,7 @@ class Calculation(Displayed):
         circuit = as_morphism(circuit)
         if classical and not circuit.is_classical:
             raise CatqError("only classical circuits can be equal as functions")
-        self._proof = Proof(circuit, circuit, (), exact_phase, classical=classical)
+        self._proof = Proof(circuit, circuit, (), exact_phase and not has_garbage(circuit), classical=classical)
 
     @property
     def circuit(self) -> Morphism:
@@ -105,7 +106,7 @@ class Calculation(Displayed):
 
     @property
     def _claim(self) -> Claim:
-        return Claim(self._proof.exact_phase, 0.0, self._proof.classical)
+        return Claim(self._proof.sense, 0.0)
 
     def _wrong(self, cause: str) -> CatqError:
         return CatqError(f"step {len(self._proof.steps) + 1}: {cause}")

@@ -13,8 +13,9 @@ from catq.algebra.errors import CatqError
 from catq.algebra.expansion import flatten
 from catq.algebra.morphism import Morphism, Trait, as_controlled, walk
 from catq.algebra.objects import Ty
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected, has_garbage
 from catq.checker.steps import cases
 from catq.checker.words import Expansion, Sum
 
@@ -74,8 +75,8 @@ def by_cases(
     """Multiply both sides out, with ever more wires split into cases, and at most `work` for each try."""
     if max(left.size, right.size) > work or (left.traits | right.traits) & Trait.FOREIGN:
         return None
-    channel = any(side.traits & Trait.GARBAGE or side.dom.bits or side.cod.bits for side in (left, right))
-    if channel and claim.exact_phase and not left.traits & right.traits & Trait.GARBAGE:
+    channel = has_garbage(left) or has_garbage(right)
+    if channel and claim.exact_phase:
         return None
     for split, close in _splits(left, right, channel):
         data = {"split": split, "close": close, "channel": channel}

@@ -14,9 +14,9 @@ from catq.algebra.errors import CatqError
 from catq.algebra.morphism import Morphism, Trait, walk
 from catq.algebra.objects import Ty
 from catq.checker.axioms import AXIOMS, FIXING_ZERO, Sides
-from catq.checker.core import Claim
 from catq.checker.diagrams import Shapes
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Sense
 from catq.rewriting.deciding import derive
 
 Widths = Mapping[str, int]
@@ -54,6 +54,10 @@ class Equation:
         sides = self.left, self.right
         return not self.up_to_phase and not any(s.traits & Trait.GARBAGE or (s.dom @ s.cod).bits for s in sides)
 
+    @property
+    def claim(self) -> Claim:
+        return Claim(Sense.PHASE if self.keeps_phase else Sense.CHANNEL, 0.0)
+
     @cached_property
     def is_structural(self) -> bool:
         """Are the two sides one diagram?"""
@@ -65,7 +69,7 @@ class Equation:
         """The steps from `left` to `right` for all widths, or None if none can be found."""
         if self.steps is not None:
             return self.steps
-        step = derive(self.left, self.right, Claim(self.keeps_phase), self.fixing_zero)
+        step = derive(self.left, self.right, self.claim, self.fixing_zero)
         return [step] if step else None
 
     def is_the_axiom(self) -> bool:

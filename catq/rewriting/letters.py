@@ -8,8 +8,8 @@ import numpy as np
 
 from catq.algebra.morphism import Morphism, Trait, as_controlled
 from catq.algebra.netlist import Frame
-from catq.checker.core import Claim
 from catq.checker.diagrams import Diagram, Lines, Shapes, ascending
+from catq.checker.senses import Claim, Sense
 from catq.rewriting.deciding import derive
 from catq.rewriting.pairing import Letter
 from catq.rewriting.regions import dagger, inverse, may_be_taken
@@ -73,7 +73,7 @@ class Alphabet:
             data = {"values": {"f": left.gates[0][0]}, "backward": False}
             return Instance("inverse", _INVERSE, data, left, right)
         sides = {"left": left.netlist(), "right": right.netlist()}
-        if (step := derive(sides["left"], sides["right"], Claim(exact_phase=True))) is None:
+        if (step := derive(sides["left"], sides["right"], Claim(Sense.PHASE))) is None:
             return None
         return Instance("equal gates", sides | {"steps": [step]}, {"values": {}, "backward": False}, left, right)
 

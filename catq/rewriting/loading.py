@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from catq.algebra.files import PathLike, read_text, source_name
-from catq.checker.core import Claim, Rejected
+from catq.checker.senses import Rejected
 from catq.checker.steps.law import check_lemma
 from catq.rewriting.equation import Equation
 from catq.rewriting.laws import Law, LawError
@@ -55,7 +55,7 @@ def _is_proved(equation: Equation) -> bool:
     lemma = {"left": equation.left, "right": equation.right, "steps": equation.proof}
     try:
         if equation.proof is not None:
-            check_lemma(lemma | {"fixing_zero": equation.fixing_zero}, Claim(equation.keeps_phase, tolerance=0.0))
+            check_lemma(lemma | {"fixing_zero": equation.fixing_zero}, equation.claim)
     except Rejected:
         return False
     return equation.proof is not None

@@ -14,10 +14,10 @@ from catq.algebra.gates import Phase
 from catq.algebra.morphism import Morphism, Trait
 from catq.algebra.objects import QUBIT
 from catq.checker.axioms import substitute
-from catq.checker.core import Claim
 from catq.checker.diagrams import Diagram
 from catq.checker.graph import OUTSIDE, Port
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Sense
 from catq.rewriting.deciding import derive
 from catq.rewriting.host import Host
 from catq.rewriting.laws import Law
@@ -178,10 +178,10 @@ def _fixing_zero(circuit: Morphism) -> tuple[Morphism, list[Step]] | str:
     heap = Heap(circuit.dom)
     if _moves_zero(circuit):
         return "does not fix |0...0⟩"
-    step = derive(heap >> circuit, heap, Claim(exact_phase=True))
+    step = derive(heap >> circuit, heap, Claim(Sense.PHASE))
     if step is None and (loose := derive(heap >> circuit, heap, Claim())) and loose.kind == "cases":
         circuit = circuit @ Phase(-loose.data["phase"])
-        step = derive(heap >> circuit, heap, Claim(exact_phase=True))
+        step = derive(heap >> circuit, heap, Claim(Sense.PHASE))
     return "is not shown to fix |0...0⟩" if step is None else (circuit, [step])
 
 

@@ -14,6 +14,7 @@ from catq.algebra.errors import CatqError, LimitError
 from catq.algebra.morphism import Morphism
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof, Step
+from catq.checker.senses import has_garbage
 from catq.formats import as_morphism
 from catq.rewriting import library
 from catq.rewriting.laws import Law
@@ -41,7 +42,7 @@ class Rewriting(Displayed):
 
 
 def checked(start: Morphism, steps: Sequence[Step], exact_phase: bool, stopped: str, rewrites: int) -> Rewriting:
-    proof = Proof(start, steps[-1].to if steps else start, tuple(steps), exact_phase)
+    proof = Proof(start, steps[-1].to if steps else start, tuple(steps), exact_phase and not has_garbage(start))
     if not (result := check_proof(proof)):
         raise CatqError(f"the checker does not accept this rewriting, so it is not returned: {result.reason}")
     return Rewriting(proof.right, proof, stopped, rewrites)

@@ -25,15 +25,15 @@ from catq import (
     Wires,
     X,
     Z,
-    bit,
     pi,
     to_channel,
     to_matrix,
 )
 from catq.algebra.lowering import lower
-from catq.checker.core import Claim, check_proof
+from catq.checker.core import check_proof
 from catq.checker.diagrams import Shapes
 from catq.checker.proof import Proof, Step
+from catq.checker.senses import Claim, Sense
 from catq.checker.steps.branches import branch
 from catq.checker.storage import proof_from_text, proof_to_text
 from catq.rewriting import Calculation, apply, parse_laws, rewrite
@@ -152,7 +152,7 @@ def test_a_phase_cannot_be_thrown_out_with_the_garbage():
     chain = Calculation(Phase(1)).by("garbage_collection", to=lossy).by("garbage_collection").proof
     assert check_proof(chain) and not check_proof(replace(chain, exact_phase=True))
     data = {"split": [], "close": [], "channel": True}
-    assert not accepted(Id(bit) @ Phase(1), Id(bit), "cases", data)
+    assert not accepted(Phase(1), lossy, "cases", data)
     assert not accepted(Rz(pi), Z, "cases", {"split": [], "close": [], "phase": -pi / 2})
     assert accepted(Rz(pi), Z, "cases", {"split": [], "close": [], "phase": -pi / 2}, exact_phase=False)
 
@@ -178,7 +178,7 @@ def test_one_shape_means_one_matrix(a, b, order):
 @given(terms(2, 2), terms(2, 2))
 def test_cases_agrees_with_matrices(a, b):
     lowered = lower(a)
-    assert accepted(a, lowered, "cases", by_cases(a, lowered, Claim(True), 10**6).data)
+    assert accepted(a, lowered, "cases", by_cases(a, lowered, Claim(Sense.PHASE), 10**6).data)
     for split in ([], [0], [0, 1]):
         is_equal = accepted(a, b, "cases", {"split": split, "close": split})
         assert not is_equal or np.allclose(to_matrix(a), to_matrix(b))

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from catq import CCX, CCZ, CX, CZ, CRz, Discard, H, Heap, Id, If, Measure, Phase, Rz, S, T, Wires, X, Z, bit, pi, symbol
 from catq.algebra.lowering import lower
 from catq.checker import polynomials
-from catq.checker.core import Claim
 from catq.checker.polynomials import TRUE, Polynomials
+from catq.checker.senses import Claim
 from tests.checker.claims import mutated, same, step
 from tests.circuits import netlists, terms
 

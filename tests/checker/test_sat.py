@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catq import CCX, CS, CX, CZ, Discard, H, Heap, Id, Netlist, Phase, Rz, S, T, Tdg, X, pi
-from catq.checker.core import Claim, Rejected
 from catq.checker.propagation import FORGET, refute
+from catq.checker.senses import Claim, Rejected
 from catq.checker.steps.sat import Difference
 from catq.prover.solver import satisfy
 from tests.checker.claims import step

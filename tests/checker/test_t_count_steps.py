@@ -32,8 +32,9 @@ from catq import (
 )
 from catq.algebra.objects import bit, qubit
 from catq.algebra.tape import Tape
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps.scratch import spliced
 from catq.checker.steps.teleport import pattern
 from catq.checker.steps.temporary_and import MEASURED_CCZ
@@ -44,7 +45,7 @@ from tests.circuits import equal_up_to_phase, random_netlist
 
 def accepts(before, step, exact_phase=False):
     try:
-        return check_chain(before, [step], step.to, Claim(exact_phase)) == 0
+        return check_chain(before, [step], step.to, Claim(Sense.PHASE if exact_phase else Sense.CHANNEL)) == 0
     except Rejected:
         return False
 

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from catq import CX, SWAP, Barrier, Discard, H, Id, Measure, Phase, Reset, Rx, Rz, Rzz, T, Wires, X
+from catq.checker.senses import Sense
 from catq.prover.method import Problem
 from tests.checker.claims import step
 
@@ -39,4 +40,4 @@ def test_what_an_end_absorbs(end, absorbed, felt):
     moves = moves_for(absorbed >> end, end)
     assert step("windows", absorbed >> end, end, {"moves": moves})
     assert felt is None or not step("windows", felt >> end, end, {"moves": moves})
-    assert not step("windows", absorbed >> end, end, {"moves": moves}, exact_phase=True)
+    assert step("windows", absorbed >> end, end, {"moves": moves}, exact_phase=True).sense == Sense.CHANNEL

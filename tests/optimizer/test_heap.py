@@ -39,7 +39,7 @@ from tests.open_circuits import accepts, open_netlist, same_channel
 
 def simplified(circuit, **options):
     steps = heap(circuit, Context(**options))
-    assert accepts(circuit, steps, exact_phase=options.get("exact_phase", False))
+    assert accepts(circuit, steps, exact_phase="exact_phase" in options and not has_garbage(circuit))
     result = steps[-1].to if steps else circuit
     assert same_channel(circuit, result)
     return result

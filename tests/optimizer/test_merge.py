@@ -24,7 +24,8 @@ from catq import (
     to_matrix,
 )
 from catq.algebra.lowering import lower
-from catq.checker.core import Claim, check_chain
+from catq.checker.core import check_chain
+from catq.checker.senses import Claim
 from catq.optimizer.context import Context
 from catq.optimizer.passes import merge
 from catq.optimizer.passes.merge import merged

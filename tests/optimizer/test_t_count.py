@@ -13,7 +13,8 @@ from qiskit_aer import AerSimulator
 import catq
 from catq import CCX, CCZ, CX, SX, H, Id, Netlist, Reset, Rx, Rz, S, T, Tdg, X, counts, to_channel, to_matrix
 from catq.algebra.lowering import lower
-from catq.checker.core import Claim, check_chain
+from catq.checker.core import check_chain
+from catq.checker.senses import Claim, Sense
 from catq.checker.storage import proof_from_text, proof_to_text
 from catq.optimizer.context import Context
 from catq.optimizer.passes.gadgets import gadgets
@@ -35,7 +36,12 @@ def little_work(monkeypatch):
 
 def checked(each, circuit, context=Context("t")):  # noqa: B008
     steps = each(circuit, context)
-    assert check_chain(circuit, steps, None, Claim(exact_phase=not context.ancillas)) < 1e-13
+    assert (
+        check_chain(
+            circuit, steps, None, Claim(Sense.CHANNEL if context.ancillas else Sense.between(circuit, circuit, True))
+        )
+        < 1e-13
+    )
     return steps[-1].to if steps else circuit
 
 

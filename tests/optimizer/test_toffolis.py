@@ -34,6 +34,7 @@ from catq import (
     symbol,
 )
 from catq.algebra.objects import bit, qubit
+from catq.checker.senses import has_garbage
 from catq.optimizer.context import Context
 from catq.optimizer.passes.merge import merged
 from catq.optimizer.passes.toffolis import toffolis
@@ -46,7 +47,7 @@ GATES = [X, Y, Z, H, S, SX, P(0.3), Rz(0.3), Rx(pi), Ry(-1.1), U(0.1, 0.2, 0.3),
 
 def lowered(circuit, **options):
     steps = toffolis(circuit, Context(**options))
-    assert accepts(circuit, steps, exact_phase=True)
+    assert accepts(circuit, steps, exact_phase=not has_garbage(circuit))
     return steps[-1].to if steps else circuit
 
 

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given, settings
 
 from catq import CX, H, Id, Netlist, Reset, Rz, T, counts, pi, symbol, to_channel, to_matrix
-from catq.checker.core import Claim, check_chain
+from catq.checker.core import check_chain
+from catq.checker.senses import Claim, Sense
 from catq.optimizer.context import Context
 from catq.optimizer.passes import zx as module
 from catq.optimizer.passes.zx import teleport_phases, zx
@@ -12,7 +13,7 @@ from tests.circuits import netlists, random_netlist
 
 def checked(each, circuit):
     steps = each(circuit, Context())
-    check_chain(circuit, steps, None, Claim(exact_phase=circuit.is_unitary))
+    check_chain(circuit, steps, None, Claim(Sense.between(circuit, circuit, exact_phase=True)))
     return steps[-1].to if steps else circuit
 
 

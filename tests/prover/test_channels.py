@@ -28,7 +28,7 @@ from catq.algebra.framing import declare
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import tensor
 from catq.algebra.objects import bit, qubit
-from catq.checker.core import Claim
+from catq.checker.senses import Claim
 from catq.prover.method import Problem
 from tests.circuits import random_netlist
 from tests.open_circuits import mutated, open_netlist, same_channel

@@ -11,7 +11,7 @@ from qiskit import transpile
 import catq
 from catq import CCX, CCZ, CP, CX, CZ, SWAP, H, Heap, Id, Netlist, Phase, Rz, S, T, Wires, X, Z, declare, pi
 from catq.algebra.lowering import lower
-from catq.checker.core import Claim
+from catq.checker.senses import Claim, Sense
 from catq.optimizer.passes.merge import merged
 from catq.prover.method import METHODS, Problem
 from catq.prover.posing import pose
@@ -23,8 +23,8 @@ HELPERS = {"zx": ("pauli", "path_sum"), "measured": ("pauli", "samples"), "struc
 """Methods that hand parts of the problem on need others to take them."""
 
 
-def solve(name, a, b, **claim):
-    problem = Problem(a, b, Claim(**claim), (name, *HELPERS.get(name, ())))
+def solve(name, a, b, **options):
+    problem = Problem(a, b, Claim(Sense.between(a, b, **options)), (name, *HELPERS.get(name, ())))
     return problem.solve()
 
 

@@ -7,7 +7,6 @@ import pytest
 import catq
 from catq import CX, Box, CatqError, Discard, H, Heap, Id, InputError, LimitError, Rz, Z, pi, to_channel, to_matrix
 from catq.checker.axioms import AXIOMS, substitute
-from catq.checker.core import Claim
 from catq.checker.steps.law import check_lemma
 from catq.rewriting import Calculation, Law, LawError, apply, load_laws, matches, parse_laws, shipped_laws
 from catq.rewriting.library import files
@@ -36,7 +35,7 @@ def test_a_shipped_law_holds_of_matrices_and_fires_on_its_own_side(name):
     assert matches(start, law, limit=1)
     assert catq.check(Calculation(start).by(law, to=goal).proof).exact
     for width in (0, 9) * (bool(equation.bundles) and not law.is_axiom):
-        check_lemma(equation.lemma(dict.fromkeys(equation.bundles.values(), width)), Claim(equation.keeps_phase))
+        check_lemma(equation.lemma(dict.fromkeys(equation.bundles.values(), width)), equation.claim)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,15 @@
 """An op whose last wires are 0 wherever it is used is replaced by one that is equal to it on such inputs.
 
 The two netlists differ only in their ops. Data: `chains` lists [op, clean, steps]. The steps lead from that op
-of the first netlist to that of the second, phase included, both with their last `clean` wires as heap.
+of the first netlist to that of the second, both with their last `clean` wires as heap.
+
+Sound because those wires are 0 on every path through the first circuit. Replace its gates from the last to the
+first: each then meets the state that the first circuit makes, on which the new op is within its chain's bound.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +20,13 @@ from catq.algebra.expansion import flatten
 from catq.algebra.morphism import Id, Morphism
 from catq.algebra.netlist import Netlist
 from catq.checker.booleans import Formulas
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
+from catq.checker.schema import CHAIN, NUMBER, OP
+from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected, times_used
 from catq.checker.values import Values
+
+SENSES = NO_FUNCTIONS
+DATA = {"chains": [(OP, NUMBER, CHAIN)]}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
@@ -28,14 +35,12 @@ def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Cla
     if not same_places or (a.frame, a.phase) != (b.frame, b.phase):
         raise Rejected("the circuits differ in more than their ops")
     chains = {index: (clean, steps) for index, clean, steps in data["chains"]}
-    bound, inner, zeros = 0.0, replace(claim, exact_phase=True, classical=False), []
+    bound, zeros = 0.0, []
     for index, (old, new) in enumerate(zip(a.ops, b.ops, strict=True)):
         clean, steps = chains.get(index, (0, ()))
         zeros.append(clean)
-        try:
-            bound += int(a.uses[index]) * check_chain(on_heap(old, clean), steps, on_heap(new, clean), inner)
-        except Rejected as reason:
-            raise Rejected(f"op {index}: {reason}") from None
+        each = check_chain(on_heap(old, clean), steps, on_heap(new, clean), claim.of_part(), f"op {index}")
+        bound += times_used(a, index) * each
     if any(zeros):
         _check_zeros(a, zeros, claim)
     return bound

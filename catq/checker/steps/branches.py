@@ -1,38 +1,40 @@
 """Two circuits that use one wire only as a control are equal if they are when it is 1, and when it is 0.
 
-This is Green's conditional laws, used as often as it takes to gather each circuit into one conditional.
-
 Data: `control` is the wire. `then` and `otherwise` are the steps from the `branch` of the first circuit to
 that of the second, with the global phase.
+
+Sound because Green's conditional laws gather each circuit into one conditional. Its matrix has the two branches
+as blocks on the diagonal, so its distance from another such matrix is the larger of those between their blocks.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from catq.algebra.boxes import Repeat
 from catq.algebra.conversion import Builder, to_netlist
 from catq.algebra.morphism import Choice, Morphism, Trait, as_controlled
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
+from catq.checker.schema import CHAIN, INPUT
+from catq.checker.senses import OPERATORS, Claim, Rejected, has_garbage
+
+SENSES = OPERATORS
+DATA = {"control": INPUT, "then": CHAIN, "otherwise": CHAIN}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    inner, control, bounds = replace(claim, exact_phase=True, classical=False), data["control"], []
+    inner, control, bounds = claim.under_control(), data["control"], []
     for name, value in (("then", "1"), ("otherwise", "0")):
         start, end = (branch(to_netlist(circuit), control, value) for circuit in (before, after))
-        try:
-            bounds.append(check_chain(start, data[name], end, inner))
-        except Rejected as reason:
-            raise Rejected(f"where the control is {value}: {reason}") from None
+        bounds.append(check_chain(start, data[name], end, inner, f"where the control is {value}"))
     return max(bounds)
 
 
 def branch(netlist: Netlist, control: int, value: str) -> Netlist:
     """What a plain netlist does when the line `control` holds `value`. That line stays, and is idle."""
-    if not netlist.frame.is_plain or netlist.traits & (Trait.GARBAGE | Trait.FOREIGN) or netlist.dom.bits:
+    if not netlist.frame.is_plain or netlist.traits & Trait.FOREIGN or has_garbage(netlist):
         raise Rejected("only a circuit that keeps its qubits in place has branches")
     builder, row = Builder(netlist.dom), list(range(netlist.width))
     builder.phase = netlist.phase

@@ -3,7 +3,10 @@
 Data: `split` lists qubit inputs, whose values are the cases, and `close` lists qubit outputs, which are
 read in the standard basis. `phase` is the global phase that the first circuit has more than the second.
 With `channel`, what is compared is V†(O ⊗ I)V for an unknown O on the outputs, where V is the circuit
-with its garbage kept. Unitaries span all matrices, so that is equality as channels. `close` then lists inputs.
+with its garbage kept. `close` then lists inputs.
+
+Sound because each sum equals its circuit for all boxes and symbols, and a linear map is known by what it does to
+each value of the `split` wires. Unitaries O span all matrices, so equal sums for V†(O ⊗ I)V mean equal channels.
 """
 
 from __future__ import annotations
@@ -14,12 +17,16 @@ from dataclasses import replace
 from typing import Any
 
 from catq.algebra.angles import ZERO, Angle
-from catq.algebra.morphism import Morphism, Trait
+from catq.algebra.morphism import Morphism
 from catq.algebra.normal_form import dilate
 from catq.algebra.objects import BIT, QUBIT, Ty
-from catq.checker.core import Claim, Rejected
 from catq.checker.diagrams import Diagram
-from catq.checker.words import INPUT, Expansion, Open, Sum
+from catq.checker.schema import FLAG, INPUT, NUMBER, Maybe
+from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
+from catq.checker.words import OUTSIDE, Expansion, Open, Sum
+
+SENSES = NO_FUNCTIONS
+DATA = {"split": [INPUT], "close": [NUMBER], "phase": Maybe(Angle), "channel": FLAG}
 
 MOST_WORK = 20_000_000
 
@@ -27,9 +34,8 @@ MOST_WORK = 20_000_000
 def check(
     before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim, fixing_zero: Collection[str] = ()
 ) -> float:
-    phase = Angle.of(data.get("phase", ZERO))
-    has_phase = claim.exact_phase and not before.traits & after.traits & Trait.GARBAGE
-    if has_phase and (data.get("channel") or phase):
+    phase = data.get("phase") or ZERO
+    if claim.exact_phase and (data.get("channel") or phase):
         raise Rejected("the global phases are not compared")
     expansion = Expansion(Budget(MOST_WORK, claim).spend, fixing_zero)
     for left, right in cases(before, after, data, expansion):
@@ -59,12 +65,12 @@ def cases(before: Morphism, after: Morphism, data: Mapping[str, Any], expansion:
     sides = [_Side(circuit, channel, expansion) for circuit in (before, after)]
     for values in itertools.product((0, 1), repeat=len(split)):
         known = dict(zip(split, values, strict=True))
-        inputs = [known.get(wire, Open(INPUT, wire)) for wire in range(len(before.dom))]
+        inputs = [known.get(wire, Open(OUTSIDE, wire)) for wire in range(len(before.dom))]
         yield [side.expanded(inputs, close) for side in sides]
 
 
 def _two_valued(wires: Sequence[int], row: Ty) -> Sequence[int]:
-    if list(wires) != sorted(set(wires)) or any(wire < 0 or row.kinds[wire] not in (QUBIT, BIT) for wire in wires):
+    if list(wires) != sorted(set(wires)) or any(row.kinds[wire] not in (QUBIT, BIT) for wire in wires):
         raise Rejected("cases are taken on distinct qubits or bits, in order")
     return wires
 

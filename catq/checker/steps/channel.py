@@ -1,11 +1,14 @@
 """The two circuits are the same Pauli rotations and the same observables, whatever Clifford gates, heap,
 measurements and garbage carry them. This is what makes teleportation the identity.
 
+Data: with `sorted`, commuting rotations are first put in one order. With `upward`, -π/4 is read as π/4 - π/2.
+
 Each circuit is dilated and swept; see `catq.checker.stabilizers`. An entry of its channel is then a sum of products
 of its rotations' Paulis and its outputs' Paulis, averaged over the heap. `_Relations` describes each Pauli by what
-fixes all such averages, with no mention of heap lines, and the two descriptions must be equal.
+fixes all such averages, with no mention of heap lines.
 
-Data: with `sorted`, commuting rotations are first put in one order. With `upward`, -π/4 is read as π/4 - π/2.
+Sound because equal descriptions and angles then mean equal channels. The bound is for turning angles in the dilations
+until they agree, so with no garbage it holds in the operator norm.
 """
 
 from __future__ import annotations
@@ -18,10 +21,14 @@ from catq.algebra.framing import renumbered
 from catq.algebra.morphism import Morphism
 from catq.algebra.normal_form import dilate
 from catq.algebra.tape import FENCE, P, Tape
-from catq.checker.core import Claim, Rejected
 from catq.checker.pauli_list import PauliList
+from catq.checker.schema import FLAG
+from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.stabilizers import Flips, HeapSweep, odd
 from catq.checker.sweep import Turn, Units, negated
+
+SENSES = (Sense.CHANNEL, Sense.OPERATOR)
+DATA = {"sorted": FLAG, "upward": FLAG}
 
 _Rotation = tuple[int, Turn]
 _Relation = tuple[int, ...]
@@ -34,8 +41,6 @@ class _Form(NamedTuple):
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    if claim.exact_phase:
-        raise Rejected("a channel has no global phase")
     tapes = [_dilated_tape(circuit) for circuit in (before, after)]
     is_sorted = bool(data.get("sorted"))
     units = (_UpwardUnits if data.get("upward") else Units)([angle for tape in tapes for angle in tape.angles])

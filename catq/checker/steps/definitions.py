@@ -2,6 +2,8 @@
 
 This stops short of lowering, which is quadratic in the number of controls. Data: `ops` lists the gates that
 are opened, wherever they occur.
+
+Sound because a definition has the matrix of its gate, phase included, and the rest is a `structure` step.
 """
 
 from __future__ import annotations
@@ -14,8 +16,11 @@ from catq.algebra.expansion import expand, unfold
 from catq.algebra.gate import Gate
 from catq.algebra.morphism import Morphism, as_controlled
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim
+from catq.checker.senses import NO_FUNCTIONS, Claim
 from catq.checker.steps import structure
+
+SENSES = NO_FUNCTIONS
+DATA = {"ops": [Morphism]}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:

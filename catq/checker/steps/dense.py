@@ -1,7 +1,9 @@
 """The two circuits have the same matrix, channel or truth table. There is no data.
 
-Floating point gives a bound that includes its own rounding. Where the wires are few and the angles are multiples of
-π over a power of two, the unitaries are compared again with no rounding, and the bound is 0.
+Sound because it computes the meanings themselves, and bounds their distance by a norm that is no smaller than that
+of the sense. Floating point adds a bound on its own rounding. Where the wires are few and the angles are multiples of
+π over a power of two, the unitaries are compared again with no rounding, and the bound is 0. The matrix of a classical
+circuit with no garbage has only the entries 0 and 1, so its truth table decides it.
 """
 
 from __future__ import annotations
@@ -18,27 +20,35 @@ from catq.algebra.expansion import flatten
 from catq.algebra.gate import Gate
 from catq.algebra.limits import require
 from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism, Trait
+from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
 from catq.algebra.normal_form import dilate
 from catq.algebra.tape import Tape
-from catq.checker.core import Claim, Rejected, phase_distance
 from catq.checker.cyclotomic import exact_ratio
 from catq.checker.matrices import ROUNDING, Array, aligned, applied, norm, runs, unit
+from catq.checker.senses import (
+    EVERY_SENSE,
+    Claim,
+    Rejected,
+    Sense,
+    has_garbage,
+    phase_distance,
+)
 from catq.checker.steps import sat
 from catq.semantics.channel import Channel
 from catq.semantics.linear import Action
+
+SENSES = EVERY_SENSE
+DATA: dict[str, Any] = {}
 
 MOST_ENTRIES = 2**22
 _MOST_KRAUS = 256
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    garbage = any(c.traits & Trait.GARBAGE or c.dom.bits or c.cod.bits for c in (before, after))
-    if garbage and claim.exact_phase:
-        raise Rejected("garbage forgets the global phase")
+    garbage = has_garbage(before) or has_garbage(after)
     if before.is_classical and after.is_classical and (claim.classical or not garbage):
-        return sat.check(before, after, {}, replace(claim, classical=True, exact_phase=False))
+        return sat.check(before, after, {}, replace(claim, sense=Sense.FUNCTION))
     bound = (_channel_distance if garbage else _matrix_distance)(before, after, claim)
     if not bound <= claim.tolerance:
         raise Rejected(f"the {'channels' if garbage else 'matrices'} differ by up to {bound:.2e}")

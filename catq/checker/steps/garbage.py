@@ -1,8 +1,11 @@
-"""The two circuits have the same gates, apart from those that no output can feel.
+"""The two circuits have the same gates, apart from those that no output can feel. There is no data.
 
 Going backwards, a line is *lost* if the rest of the circuit ignores its state, and *read* if the rest would
 do the same after a measurement of it. A gate is not felt if it changes only lost lines, and its other lines,
-on which it is diagonal, are read or lost. No data.
+on which it is diagonal, are read or lost.
+
+Sound because such a gate keeps the trace and the basis states of its other lines. Once the lost lines are traced out
+it only dephases those, and a measurement hides that. An assertion reads its line, so no gate that it feels can go.
 """
 
 from __future__ import annotations
@@ -15,16 +18,17 @@ from catq.algebra.expansion import flatten
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
 from catq.algebra.objects import BIT
-from catq.checker.core import Claim, Rejected
 from catq.checker.moves import MIX, moves
+from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps.structure import same_gates
+
+SENSES = (Sense.CHANNEL,)
+DATA: dict[str, Any] = {}
 
 LOST, READ, COHERENT = range(3)
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    if claim.exact_phase:
-        raise Rejected("a circuit with garbage has no global phase")
     a, b = flatten(before), flatten(after)
     if a.frame != b.frame:
         raise Rejected("the lines begin or end differently")

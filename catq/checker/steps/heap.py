@@ -4,6 +4,9 @@ This covers gates and controls that known values make idle, phases that an uncom
 that always hold, lines that stay 0, and ancillas that share a line.
 
 Data: with `diagrams`, functions are compared as decision diagrams, not as formulas.
+
+Sound because the two sums over paths then have the same variables and, for each value of those, the same amplitude
+up to one phase, the same outputs and the same verdict of the assertions; and the same pairs of paths interfere.
 """
 
 from __future__ import annotations
@@ -14,18 +17,20 @@ from typing import Any
 
 from catq.algebra.angles import ZERO, Angle
 from catq.algebra.expansion import flatten
-from catq.algebra.morphism import Morphism, Trait
+from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
 from catq.checker.booleans import Booleans, Diagrams, Formulas, Function
-from catq.checker.core import Claim, Rejected
+from catq.checker.schema import FLAG
+from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
 from catq.checker.values import Values
+
+SENSES = NO_FUNCTIONS
+DATA = {"diagrams": FLAG}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
     booleans: Booleans = Diagrams(claim.keep_time) if data.get("diagrams") else Formulas()
     a, b = flatten(before), flatten(after)
-    if claim.exact_phase and (a.traits ^ b.traits) & Trait.GARBAGE:
-        raise Rejected("a circuit with garbage has no global phase")
     left, right = _followed(a, booleans, claim), _followed(b, booleans, claim)
     for (what, ours), theirs in zip(_ends(a, left).items(), _ends(b, right).values(), strict=True):
         if ours != theirs:

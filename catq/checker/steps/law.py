@@ -10,33 +10,55 @@ has, for each variable that must fix zero, the steps from `Heap(n) >> value` to 
 
 With no rewrites, this says that the circuits are one diagram; see `catq.checker.diagrams`.
 
-A place need not be shown to be convex: both sides of a law are the same tensor, so any circuit that
-results from exchanging them is equal. For the same reason every law must be exact.
+Sound because a proof holds for all unitaries in its boxes and all angles in its symbols, so both sides of an instance
+are the same tensor. Any circuit that results from exchanging them is then equal, even if the place is not convex.
+A place is never under a control, as it is made of whole gates.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from catq.algebra.angles import Angle
 from catq.algebra.effects import Heap
-from catq.algebra.morphism import Morphism, Trait
+from catq.algebra.morphism import Morphism
 from catq.algebra.objects import Ty
-from catq.checker.axioms import AXIOMS, FIXING_ZERO, Sides, substitute, variables
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.axioms import AXIOMS, FIXING_ZERO, ON_CHANNELS, Sides, substitute, variables
+from catq.checker.core import check_chain
 from catq.checker.diagrams import Diagram, Shapes
-from catq.checker.graph import Graph
-from catq.checker.steps import cases
+from catq.checker.graph import OUTSIDE, Graph
+from catq.checker.schema import CHAIN, NUMBER, Maybe, Whole
+from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
+
+_PORTS = [(Whole(least=OUTSIDE), NUMBER)]
+SENSES = NO_FUNCTIONS
+DATA = {
+    "laws": [
+        {
+            "axiom": Maybe(set(AXIOMS)),
+            "left": Maybe(Morphism),
+            "right": Maybe(Morphism),
+            "steps": Maybe(CHAIN),
+            "fixing_zero": Maybe([str]),
+        }
+    ],
+    "rewrites": [
+        {
+            "law": NUMBER,
+            "values": {str: Morphism | Angle | Ty},
+            "backward": bool,
+            "conditions": Maybe({str: CHAIN}),
+            "gates": [NUMBER],
+            "inputs": _PORTS,
+            "outputs": _PORTS,
+        }
+    ],
+}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    # Garbage hides a phase. Where both circuits have some, there is no phase to keep.
-    has_phase = claim.exact_phase and not before.traits & after.traits & Trait.GARBAGE
-    inner = replace(claim, exact_phase=has_phase, tolerance=0.0, classical=False)
-    shapes = Shapes()
-    laws = dict(enumerate(_Law(law, inner) for law in data["laws"]))
+    shapes, laws = Shapes(), [_Law(law, claim.of_law()) for law in data["laws"]]
     graph = Graph(Diagram.of(before))
     for number, rewrite in enumerate(data["rewrites"], 1):
         claim.keep_time()
@@ -45,7 +67,7 @@ def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Cla
         except Rejected as reason:
             raise Rejected(f"rewrite {number}: {reason}") from None
     reached, wanted = graph.diagram().unwrapped(), shapes.diagram(after)
-    if shapes.shape(reached if has_phase else reached._replace(phase=wanted.phase)) != shapes.shape(wanted):
+    if shapes.shape(reached if claim.exact_phase else reached._replace(phase=wanted.phase)) != shapes.shape(wanted):
         raise Rejected("the laws lead to another circuit")
     return 0.0
 
@@ -67,33 +89,29 @@ class _Law:
     def __init__(self, law: Mapping[str, Any], claim: Claim) -> None:
         self._law, self._claim = law, claim
         self._instances: dict[frozenset[Any], tuple[Diagram, Diagram]] = {}
-        if "axiom" in law:
-            if law["axiom"] not in AXIOMS:
-                raise Rejected(f"there is no axiom {law['axiom']!r}")
+        if law.get("axiom"):
+            if claim.exact_phase and law["axiom"] in ON_CHANNELS:
+                raise Rejected("a law about garbage does not keep the global phase")
             self._fixing_zero = FIXING_ZERO.get(law["axiom"], ())
         else:
-            self._fixing_zero = law.get("fixing_zero", ())
+            self._fixing_zero = law.get("fixing_zero") or ()
             self._variables = variables((law["left"], law["right"]))
             check_lemma(law, claim)
 
     def instance(self, values: Mapping[str, Any], conditions: Mapping[str, Any]) -> tuple[Diagram, Diagram]:
         for name in self._fixing_zero:
             heap = Heap(values[name].dom)
-            check_chain(heap >> values[name], conditions[name], heap, replace(self._claim, exact_phase=True))
+            check_chain(heap >> values[name], conditions[name], heap, self._claim.under_control())
         if (key := frozenset(values.items())) not in self._instances:
             for name, value in values.items():
-                if isinstance(value, Morphism) and value.is_unitary:
-                    check_chain(value, (), value, self._claim)
-                elif not isinstance(value, Angle | Ty):
-                    raise Rejected(f"the value of {name} is not a unitary circuit, an angle or a width")
+                if isinstance(value, Morphism) and not value.is_unitary:
+                    raise Rejected(f"the value of {name} is not a unitary circuit")
             left, right = self._sides(values)
-            if self._claim.exact_phase and (left.traits | right.traits) & Trait.GARBAGE:
-                raise Rejected("a law with garbage does not keep the global phase")
             self._instances[key] = Diagram.of(left), Diagram.of(right)
         return self._instances[key]
 
     def _sides(self, values: Mapping[str, Any]) -> Sides:
-        if "axiom" in self._law:
+        if self._law.get("axiom"):
             return AXIOMS[self._law["axiom"]](**values)
         if not self._variables.issuperset(values):
             raise Rejected("a value is given to what is not a variable of the law")
@@ -102,16 +120,7 @@ class _Law:
 
 def check_lemma(law: Mapping[str, Any], claim: Claim) -> None:
     """Check the proof of a law that is not an axiom."""
-    left, right = law["left"], law["right"]
-    try:
-        if law.get("fixing_zero"):
-            (step,) = law["steps"]
-            for side in (left, right):
-                check_chain(side, (), side, claim)
-            if (step.kind, step.to, right.dom, right.cod) != ("cases", right, left.dom, left.cod):
-                raise Rejected("it is not one step by cases between the two sides")
-            cases.check(left, right, step.data, claim, list(law["fixing_zero"]))
-        else:
-            check_chain(left, law["steps"], right, claim)
-    except Rejected as reason:
-        raise Rejected(f"the proof of a law fails: {reason}") from None
+    assumed = {"fixing_zero": law["fixing_zero"]} if law.get("fixing_zero") else {}
+    if assumed and [step.kind for step in law["steps"]] != ["cases"]:
+        raise Rejected("a law that assumes something of its boxes is proved by one `cases` step")
+    check_chain(law["left"], law["steps"], law["right"], claim, "the proof of a law fails", **assumed)

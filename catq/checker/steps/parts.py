@@ -1,19 +1,19 @@
 """Equal parts make equal wholes. This is how windows, and the stretches between measurements, are replaced.
 
 Data: `before` and `after` give each gate of the two netlists a part number, which must not fall along any
-line, so that the parts can run one after another. `chains` lists [part, steps]: the steps lead from the
-part of the first netlist to that of the second, both cut out as by `cut`. Other parts must be the same.
-With `lowered`, the netlists are the lowered ones.
+line. `chains` lists [part, steps]: the steps lead from the part of the first netlist to that of the second, both
+cut out as by `cut`. Other parts must be the same. With `lowered`, the netlists are the lowered ones.
 
 A part that is cut out has no global phase. If `phases` lists [part, angle], the second circuit's part has
 that one, so that a chain may show an exact equality.
+
+Sound because sorting the gates by part keeps their order on every line. Both circuits are then their parts in
+sequence, in one frame, and every gate is in a part that is either the same in both or has a chain.
 """
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,24 @@ from catq.algebra.conversion import to_netlist
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Frame, Netlist, spans
-from catq.checker.core import Claim, Rejected, check_chain, phase_distance
+from catq.checker.core import check_chain
+from catq.checker.schema import CHAIN, FLAG, NUMBER, Maybe
+from catq.checker.senses import (
+    NO_FUNCTIONS,
+    Claim,
+    Rejected,
+    phase_distance,
+)
 from catq.checker.steps.structure import same_gates
+
+SENSES = NO_FUNCTIONS
+DATA = {
+    "before": [NUMBER],
+    "after": [NUMBER],
+    "chains": [(NUMBER, CHAIN)],
+    "phases": Maybe([(NUMBER, Angle)]),
+    "lowered": FLAG,
+}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
@@ -32,21 +48,17 @@ def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Cla
     if a.frame != b.frame:
         raise Rejected("the lines begin or end differently")
     (a, parts_a), (b, parts_b) = _in_parts(a, data["before"]), _in_parts(b, data["after"])
-    chains = {operator.index(part): steps for part, steps in data["chains"]}
-    phases = dict(data.get("phases", ()))
+    chains, phases = {int(part): steps for part, steps in data["chains"]}, dict(data.get("phases") or ())
     kept_a, kept_b = (np.flatnonzero(~np.isin(parts, list(chains))) for parts in (parts_a, parts_b))
     if not _same_parts(a.take(kept_a), parts_a[kept_a], b.take(kept_b), parts_b[kept_b]):
         raise Rejected("a part that has no steps differs")
-    bound, phase, inner = 0.0, a.phase - b.phase, replace(claim, classical=False)
+    bound, phase, inner = 0.0, a.phase - b.phase, claim.of_part()
     for part, steps in chains.items():
         old, new = (np.arange(*np.searchsorted(parts, [part, part + 1])) for parts in (parts_a, parts_b))
         lines = sorted({*touched(a, old), *touched(b, new)})
         start, end = cut(a, old, lines), cut(b, new, lines, phases.get(part, ZERO))
         phase += end.phase
-        try:
-            bound += check_chain(start, steps, end, inner)
-        except Rejected as reason:
-            raise Rejected(f"part {part}: {reason}") from None
+        bound += check_chain(start, steps, end, inner, f"part {part}")
     return bound + phase_distance(phase) if claim.exact_phase else bound
 
 

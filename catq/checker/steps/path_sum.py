@@ -5,6 +5,9 @@ inputs must come back, its heap must be 0, and neither the other garbage nor the
 If it only discards its inputs and gives out heap, it is enough that the first circuit's outputs are 0.
 
 There need be no data. `order` lists the inputs from the lowest variable up, which decides only what this costs.
+
+Sound because the first dilation is then the second beside one fixed state of garbage, which has norm 1 as both keep
+norms. With no path left that state is a phase, and the bound is on how far that phase moves with the inputs.
 """
 
 from __future__ import annotations
@@ -18,15 +21,25 @@ from catq.algebra.angles import Angle
 from catq.algebra.conversion import to_netlist
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Frame, Netlist
-from catq.checker.core import Claim, Rejected, phase_distance
 from catq.checker.frames import padded
 from catq.checker.paths import PathSum
 from catq.checker.polynomials import FALSE, MOST_WORK, Polynomials
 from catq.checker.primitives import primitive, primitives
+from catq.checker.schema import INPUT, Maybe
+from catq.checker.senses import (
+    NO_FUNCTIONS,
+    Claim,
+    Rejected,
+    phase_distance,
+)
+
+SENSES = NO_FUNCTIONS
+DATA = {"order": Maybe([INPUT])}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    return PathMiter(before, after, data.get("order", range(len(before.dom))), claim).distance()
+    order = data.get("order")
+    return PathMiter(before, after, range(len(before.dom)) if order is None else order, claim).distance()
 
 
 class PathMiter:
@@ -36,8 +49,6 @@ class PathMiter:
         a, b = primitive(before), primitive(after)
         if sorted(order) != list(range(len(a.dom))):
             raise Rejected("`order` is not an order of the inputs")
-        if claim.exact_phase and (a.frame.garbage or b.frame.garbage):
-            raise Rejected("garbage forgets the global phase")
         self.ring, self.claim, self.rounded = Polynomials(claim, work), claim, 0.0
         self.inputs = [self.ring.variable(level) for level in sorted(range(len(order)), key=order.__getitem__)]
         self.forgets = bool(b.dom and not b.size and not b.frame.zeros) and set(b.frame.inputs) <= set(b.frame.garbage)

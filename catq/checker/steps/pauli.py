@@ -5,6 +5,9 @@ against the same op of the other circuit, on the same Paulis.
 
 There need be no data. With `barriers` false, barriers are read as the identities that they are, not as fences.
 With `folded`, subroutines and repetitions are fences too, and are not unfolded.
+
+Sound because the sweep always equals what it has been given, up to the rotations that it drops and counts. A fence is
+never inverted: it is taken off only when all after it acts on other qubits, so that both circuits end in it.
 """
 
 from __future__ import annotations
@@ -22,10 +25,19 @@ from catq.algebra.effects import If
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Choice, Morphism, as_controlled, walk
 from catq.algebra.tape import CX, EIGHTHS, FENCE, SX, P, Tape, X
-from catq.checker.core import Claim, Rejected, phase_distance
 from catq.checker.frames import equally_wide, partners
+from catq.checker.schema import FLAG
+from catq.checker.senses import (
+    NO_FUNCTIONS,
+    Claim,
+    Rejected,
+    phase_distance,
+)
 from catq.checker.sweep import Sweep, Units, negated
 from catq.checker.tableau import PhasedTableau, Tableau
+
+SENSES = NO_FUNCTIONS
+DATA = {"barriers": FLAG, "folded": FLAG}
 
 _FIRST_SLACK = 1e-11
 _CHUNK = 2048
@@ -34,7 +46,7 @@ _CHUNK = 2048
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
     if data.get("folded"):
         before, after = _with_stand_ins(before, after)
-    bound, phase = compare(before, after, claim, data.get("barriers", True))
+    bound, phase = compare(before, after, claim, data.get("barriers") is not False)
     return bound + phase_distance(phase)
 
 
@@ -74,7 +86,7 @@ class Miter:
     """The first circuit, then the inverse of the second, on the lines that either of them uses."""
 
     def __init__(self, before: Morphism, after: Morphism, claim: Claim, barriers: bool = True) -> None:
-        a, b = (Tape.of(netlist) for netlist in equally_wide(lower(before), lower(after), claim))
+        a, b = (Tape.of(netlist) for netlist in equally_wide(lower(before), lower(after)))
         self.a, self.b, self.claim, self.barriers = a, b, claim, barriers
         starts, ends = partners(a.frame, b.frame)
         used = np.zeros(a.width, dtype=bool)

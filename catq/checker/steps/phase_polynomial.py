@@ -3,6 +3,9 @@
 Each line holds a parity of the input bits, and each diagonal gate adds an angle times a parity to the phase.
 Different sums of parities can be one function modulo 2π: that is how equal signature tensors save T gates.
 There is no data.
+
+Sound because such a circuit is known by those parities and that function, and `_vanishes` expands the difference of
+the two functions as a polynomial, whose coefficients must all be 0.
 """
 
 from __future__ import annotations
@@ -15,8 +18,11 @@ from typing import Any
 from catq.algebra.angles import ZERO, Angle
 from catq.algebra.morphism import Morphism
 from catq.algebra.tape import CX, EIGHTHS, H, P, Tape, X
-from catq.checker.core import Claim, Rejected
+from catq.checker.senses import OPERATORS, Claim, Rejected
 from catq.checker.tableau import ones
+
+SENSES = OPERATORS
+DATA: dict[str, Any] = {}
 
 ONE = 1
 """A parity is a bit mask: bit 0 is the constant 1, and bit v + 1 is variable v."""

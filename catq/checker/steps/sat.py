@@ -8,6 +8,9 @@ both do, the difference of their phases is the same at x and x′.
 Data: `pairs` says to encode that in full. Without it x′ is 0, and the circuits must be defined everywhere and leave
 constant garbage. `lemmas` refute the clauses of `Difference`; see `catq.checker.propagation`. With none, every input
 is tried.
+
+Sound because those conditions fix what each channel makes of |x⟩⟨x′|. Distinct inputs with the same outputs need no
+test: a dilation is injective, so in both circuits their garbage differs.
 """
 
 from __future__ import annotations
@@ -20,12 +23,16 @@ from catq.algebra.angles import ZERO, Angle
 from catq.algebra.limits import require
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected
 from catq.checker.logic import FALSE, TRUE, Logic
 from catq.checker.primitives import primitive, primitives
-from catq.checker.propagation import refute
+from catq.checker.propagation import FORGET, refute
+from catq.checker.schema import FLAG, Maybe, Whole
+from catq.checker.senses import EVERY_SENSE, Claim, Rejected
 from catq.checker.tableau import ones
 from catq.semantics.truth import all_inputs
+
+SENSES = EVERY_SENSE
+DATA = {"pairs": FLAG, "lemmas": Maybe([[Whole(least=FORGET)]])}
 
 _FINEST_PHASE = 64
 _WIDEST_TABLE = 28
@@ -60,8 +67,6 @@ class Difference:
         unequal = logic.all([a.undefined ^ 1, logic.differ(a.outputs, b.outputs)])
         faults = [logic.xor(a.undefined, b.undefined), unequal]
         if claim.exact_phase:
-            if a.garbage or b.garbage:
-                raise Rejected("garbage forgets the global phase")
             faults.append(logic.all([a.undefined ^ 1, logic.any(self._digits(phase, {}))]))
         elif not claim.classical:
             faults += self._incoherences(a, b, phase, pairs)

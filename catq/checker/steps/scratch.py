@@ -2,8 +2,10 @@
 
 Data: `chains` lists [op, steps]. The steps lead from that op of the first netlist to a *body*: a netlist whose
 first lines are its inputs and its outputs, in order, and whose other lines are heap and garbage. The second
-circuit is `spliced`: a used qubit line is reset, which discards it and makes it heap again, and a used bit line
-is overwritten before it is read.
+circuit is `spliced`.
+
+Sound because each body finds its heap as it would on new lines: a used qubit line is reset, which discards it and
+makes it heap again, and a used bit line is overwritten before it is read.
 """
 
 from __future__ import annotations
@@ -17,19 +19,19 @@ from catq.algebra.effects import MeasureInto, Reset
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Frame, Netlist
 from catq.algebra.objects import BIT, QUBIT, Ty, bit, qubit
-from catq.checker.core import Claim, Rejected, check_chain
+from catq.checker.core import check_chain
+from catq.checker.schema import CHAIN, OP
+from catq.checker.senses import Claim, Rejected, Sense, times_used
+
+SENSES = (Sense.CHANNEL,)
+DATA = {"chains": [(OP, CHAIN)]}
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    if claim.exact_phase:
-        raise Rejected("garbage forgets the global phase")
     netlist, bodies, bound = to_netlist(before), {}, 0.0
     for index, steps in dict(data["chains"]).items():
         op = netlist.ops[index]
-        try:
-            bound += int(netlist.uses[index]) * check_chain(op, steps, None, replace(claim, classical=False))
-        except Rejected as reason:
-            raise Rejected(f"op {index}: {reason}") from None
+        bound += times_used(netlist, index) * check_chain(op, steps, None, claim.of_part(), f"op {index}")
         bodies[op] = to_netlist(steps[-1].to)
     if after != spliced(netlist, bodies):
         raise Rejected("the second circuit is not the first with those bodies")

@@ -3,6 +3,9 @@
 Data: `open` may be "names", "flat" or "lowered", to unfold subroutines, also repetitions and conditionals, or also
 gates, on both sides first. `lines` may give, for each line of the first netlist, its number in the second;
 by default the numbers agree.
+
+Sound because unfolding and renumbering keep the meaning, and two netlists in which every line begins, meets gates and
+ends alike differ only in the order of gates that share no line.
 """
 
 from __future__ import annotations
@@ -19,7 +22,11 @@ from catq.algebra.framing import renumbered
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected
+from catq.checker.schema import NUMBER, Maybe
+from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
+
+SENSES = NO_FUNCTIONS
+DATA = {"open": Maybe({"names", "flat", "lowered"}), "lines": Maybe([NUMBER])}
 
 
 def _unnamed(circuit: Morphism) -> Netlist:

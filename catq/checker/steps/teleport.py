@@ -4,9 +4,9 @@ The first circuit has CX, X, diagonal and h Hadamard gates. It is Σ_y exp(i f(x
 with a variable of y for each Hadamard gate. The second is `pattern(core, corrections)`: it puts h heap lines in
 |+⟩, which are y, runs a core with the same f and g, and measures those lines in the X basis, one by one.
 
-If every outcome is 0, that gives the same sum. Outcome 1 of measurement k negates each term in which its line is
-1. Its correction must turn each such term into the term with y_k flipped, which leaves the sum as for outcome 0.
-So every Kraus operator is a multiple of the first circuit, and the channels are equal.
+Sound because, if every outcome is 0, that gives the same sum. Outcome 1 of measurement k negates each term in which
+its line is 1. Its correction must turn each such term into the term with y_k flipped, which leaves the sum as for
+outcome 0. So every Kraus operator is a multiple of the first circuit, and the channels are equal.
 
 Data: `core` is a circuit on all the qubit lines. `corrections` lists, for each variable of y in turn, the line that
 is measured, the lines of its correction, and that correction.
@@ -24,15 +24,17 @@ from catq.algebra.gates import H
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
 from catq.algebra.objects import bit
-from catq.checker.core import Claim, Rejected
+from catq.checker.schema import NUMBER
+from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps.phase_polynomial import ONE, Polynomial, variables
+
+SENSES = (Sense.CHANNEL,)
+DATA = {"core": Morphism, "corrections": [(NUMBER, [NUMBER], Morphism)]}
 
 Correction = tuple[int, Sequence[int], Morphism]
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    if claim.exact_phase:
-        raise Rejected("a measurement forgets the global phase")
     core, corrections, own = data["core"], data["corrections"], len(before.dom)
     if len(corrections) != (tape.Tape.of(before).kind == tape.H).sum():
         raise Rejected("not every Hadamard gate has one correction")

@@ -3,6 +3,9 @@
 This accepts resynthesis with general angles, and routing. The runs are those of `catq.checker.matrices.runs`.
 Data: `moves` lists [0, run] and [1, run], which take a run of the first or second circuit; [2, line, line], which
 splits off the wire that joins these lines of the two; and [3, run, run], which takes one fence from both.
+
+Sound because, after every move, the runs taken of the first circuit equal those of the second followed by the windows,
+within the error so far. At the end all runs are taken, and each window is a plain wire or acts on garbage alone.
 """
 
 from __future__ import annotations
@@ -16,11 +19,15 @@ import numpy as np
 
 from catq.algebra.effects import MeasureInto, Reset
 from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism, Trait
-from catq.checker.core import Claim, Rejected
+from catq.algebra.morphism import Morphism
 from catq.checker.frames import equally_wide, partners
 from catq.checker.matrices import ROUNDING, runs, unit
+from catq.checker.schema import NUMBER
+from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
 from catq.checker.zipper import WIDEST_WINDOW, Window, extended, joined, split, wire
+
+SENSES = NO_FUNCTIONS
+DATA = {"moves": [[NUMBER]]}
 
 SPLIT, FENCE = 2, 3
 
@@ -37,9 +44,7 @@ class Zipper:
     """`taken[side][line]` counts the runs of `queues[side][line]` that are in `windows`."""
 
     def __init__(self, before: Morphism, after: Morphism, claim: Claim) -> None:
-        if claim.exact_phase and (before.traits | after.traits) & (Trait.GARBAGE | Trait.FOREIGN):
-            raise Rejected("garbage forgets the global phase")
-        a, b = self.netlists = equally_wide(lower(before), lower(after), claim)
+        a, b = self.netlists = equally_wide(lower(before), lower(after))
         self.claim, self.runs = claim, (runs(a, claim), runs(b, claim))
         self.queues: list[list[list[int]]] = [[[] for _ in range(a.width)] for _ in (a, b)]
         for queues, each in zip(self.queues, self.runs, strict=True):

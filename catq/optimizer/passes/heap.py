@@ -9,8 +9,8 @@ from catq.algebra.expansion import flatten
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Morphism, Trait
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected
 from catq.checker.steps import channel
 from catq.optimizer.context import Context
 from catq.optimizer.known_stabilizers import stabilized

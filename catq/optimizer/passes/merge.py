@@ -17,7 +17,8 @@ from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
 from catq.algebra.tape import EIGHTHS, P, Tape
 from catq.checker.matrices import unit
-from catq.checker.proof import TOLERANCE, Step
+from catq.checker.proof import Step
+from catq.checker.senses import TOLERANCE
 from catq.optimizer.context import Context
 
 _TURN = 2**64

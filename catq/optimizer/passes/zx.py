@@ -10,8 +10,8 @@ from catq.algebra.errors import CatqError
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected
 from catq.checker.proof import Step
+from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps.pauli import compare
 from catq.formats.zx import simplified
 from catq.optimizer.context import Context
@@ -46,7 +46,7 @@ def _proposal(stretch: Netlist, context: Context, teleport: bool) -> list[Step]:
         return []
     try:
         result = simplified(stretch, teleport)
-        _, phase = compare(stretch, result, Claim(exact_phase=True, tolerance=0.0))
+        _, phase = compare(stretch, result, Claim(Sense.PHASE, 0.0))
     except (CatqError, Rejected) as reason:
         logging.getLogger("catq").info("catq: PyZX's result is not used: %s", reason)
         return []

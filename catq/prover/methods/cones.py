@@ -11,6 +11,7 @@ from catq.algebra.lowering import lower
 from catq.algebra.morphism import On, Trait
 from catq.algebra.netlist import Frame, Netlist
 from catq.algebra.normal_form import dilate
+from catq.checker.senses import Sense
 from catq.formats.layout import ranges
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Finding, Problem
@@ -36,7 +37,7 @@ def cones(problem: Problem) -> Iterator[Finding]:
         wires = sorted({place for n, cone in zip(netlists, (a, b), strict=True) for place in _inputs_of(n, cone[1])})
         left, right = (_cut_out(n, *cone, wires, output) for n, cone in zip(netlists, (a, b), strict=True))
         if max(left.width, right.width) <= _WIDEST_CONE + 2:
-            found = on_product_states(concrete.about(left, right, exact_phase=False))
+            found = on_product_states(concrete.about(left, right, sense=Sense.CHANNEL))
             if found:
                 prepare, text = On(found.prepare, wires, problem.left.dom), f"{found.input} on wires {ranges(wires)}"
                 difference = f"on output wire {output} alone, {found.difference}"

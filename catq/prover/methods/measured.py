@@ -14,8 +14,8 @@ from catq.algebra.framing import renumbered
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Frame, Netlist
 from catq.algebra.objects import BIT
-from catq.checker.core import Claim
 from catq.checker.proof import Step, reverse
+from catq.checker.senses import Claim
 from catq.prover.method import Finding, Problem
 from catq.prover.refutation import confirmed
 

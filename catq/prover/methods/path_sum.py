@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from catq.algebra.gate import Gate
 from catq.algebra.morphism import Morphism, Trait, walk
-from catq.checker.core import Rejected
 from catq.checker.polynomials import MOST_WORK, Polynomials, TooMuchWork
 from catq.checker.primitives import primitive
 from catq.checker.proof import Step
+from catq.checker.senses import Rejected
 from catq.checker.steps.path_sum import PathMiter
 from catq.prover.method import Finding, Problem
 from catq.prover.orders import orders

@@ -16,8 +16,8 @@ from catq.algebra.errors import LimitError
 from catq.algebra.morphism import Id, Morphism, On, tensor
 from catq.algebra.netlist import Netlist
 from catq.algebra.tape import P, Tape
-from catq.checker.core import Rejected
 from catq.checker.proof import Step, reverse
+from catq.checker.senses import Rejected
 from catq.checker.steps.pauli import compare
 from catq.checker.tableau import Tableau, ones
 from catq.prover.counterexample import Counterexample

@@ -12,8 +12,8 @@ from catq.algebra.conversion import to_netlist
 from catq.algebra.effects import If
 from catq.algebra.morphism import Choice, Morphism
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Rejected
 from catq.checker.proof import Step, reverse
+from catq.checker.senses import Rejected
 from catq.checker.steps.pauli import is_folded
 from catq.prover.method import Finding, Problem
 
@@ -97,7 +97,8 @@ def _chain(problem: Problem, left: Morphism, right: Morphism, tolerance: float, 
         return [Step("inside", right, {"chains": chains})]
     # Ops that differ in kind have no parts to pair, and would only be paired again.
     without = ["structure"] if _is_folded(left) and _is_folded(right) else []
-    steps = problem.about(left, right, without, exact_phase=phase, tolerance=tolerance, classical=False).solve().steps
+    claim = problem.claim.under_control() if phase else problem.claim.of_part()
+    steps = problem.about(left, right, without, sense=claim.sense, tolerance=tolerance).solve().steps
     if steps is None:
         raise Rejected("two parts in the same place were not shown to be equal")
     return steps or [Step("structure", right)]

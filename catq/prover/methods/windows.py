@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from catq.algebra.morphism import Trait
-from catq.checker.core import Rejected
 from catq.checker.proof import Step
+from catq.checker.senses import Rejected
 from catq.checker.steps.windows import FENCE, SPLIT, Zipper
 from catq.checker.zipper import split
 from catq.prover.method import Finding, Problem

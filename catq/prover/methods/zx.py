@@ -13,8 +13,8 @@ from catq.algebra.limits import require
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Id, Morphism
 from catq.algebra.netlist import Netlist
-from catq.checker.core import Claim, Rejected
 from catq.checker.proof import Step, reverse
+from catq.checker.senses import Claim, Rejected
 from catq.checker.steps.pauli import compare
 from catq.formats.zx import simplified
 from catq.prover.method import Finding, Problem
