@@ -29,6 +29,7 @@ from catq.algebra.framing import declare
 from catq.algebra.lowering import lower
 from catq.algebra.netlist import Register
 from catq.algebra.objects import bit, qubit
+from catq.checker.senses import has_garbage
 from catq.optimizer.context import Context
 from catq.optimizer.known_stabilizers import stabilized
 from catq.optimizer.passes.heap import heap
