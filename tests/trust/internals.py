@@ -1,0 +1,43 @@
+"""All that these tests take from catq besides its public names. It only helps to make honest data, and judges nothing.
+
+The names are those of every release so far, so that the forger also runs on an older tree.
+"""
+
+import pkgutil
+from types import SimpleNamespace
+
+from catq.algebra.boxes import Opaque
+from catq.algebra.lowering import lower
+from catq.checker import steps
+from catq.checker.axioms import AXIOMS, substitute
+from catq.checker.core import Rejected
+from catq.checker.matrices import runs
+from catq.checker.proof import Step
+from catq.checker.steps.branches import branch
+from catq.checker.steps.definitions import with_definitions
+from catq.checker.steps.scratch import spliced
+from catq.checker.steps.teleport import pattern
+from catq.checker.steps.temporary_and import MEASURED_CCZ
+
+__all__ = [
+    "AXIOMS",
+    "MEASURED_CCZ",
+    "Opaque",
+    "Rejected",
+    "Step",
+    "branch",
+    "pattern",
+    "spliced",
+    "substitute",
+    "with_definitions",
+]
+
+
+def kinds_of_step():
+    return sorted(module.name for module in pkgutil.iter_modules(steps.__path__))
+
+
+def lowered_runs(circuit):
+    """The frame of the lowered circuit, and its runs as a `windows` step numbers them."""
+    netlist = lower(circuit)
+    return netlist.frame, runs(netlist, SimpleNamespace(keep_time=lambda: None))
