@@ -65,10 +65,12 @@ from .algebra.morphism import Id, Morphism, Wires
 from .algebra.netlist import Netlist
 from .algebra.objects import bit, qubit
 from .checker.proof import Proof
-from .checking import check
 from .drawing import draw
 from .formats import dump, dumps, from_pyzx, from_qiskit, load, loads, to_pyzx, to_qiskit
-from .meanings import (
+from .optimizer import optimize
+from .prover import prove, prove_clean
+from .question.checking import check
+from .question.meanings import (
     counts,
     declare,
     normal_form,
@@ -82,8 +84,6 @@ from .meanings import (
     to_term,
     to_truth_table,
 )
-from .optimizer import optimize
-from .prover import prove, prove_clean
 
 # fmt: off
 __all__ = [

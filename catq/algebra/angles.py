@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
@@ -214,11 +214,25 @@ def replaced(angle: Angle, values: Mapping[str, AngleLike]) -> Angle:
 
 def assignment(values: Mapping[Any, AngleLike], symbols: Iterable[str]) -> dict[str, AngleLike]:
     """`values` by name, with the value that follows for each of `symbols` that is not free."""
-    if not isinstance(values, Mapping):
-        raise CatqError(f"the values of symbols are a mapping, such as {{'a': 0.5}}, not {values!r}")
-    given = {_name_of(key): value for key, value in values.items()}
+    given = by_name(values)
     bound = [name for name in symbols if isinstance(name, Symbol) and not name.free and name not in given]
     return given | {name: value for name in bound if given and (value := _evaluated(name, given)) is not None}
+
+
+def by_name(values: Mapping[Any, Any]) -> dict[str, Any]:
+    """The value of each symbol, by its name. A Qiskit `ParameterVector` takes a list, with a value for each element."""
+    if not isinstance(values, Mapping):
+        raise CatqError(f"the values of symbols are a mapping, such as {{'a': 0.5}}, not {values!r}")
+    given = {}
+    for key, value in values.items():
+        if isinstance(key, str) or not hasattr(key, "__len__"):
+            given[_name_of(key)] = value
+            continue
+        listed = list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping | Set) else None
+        if listed is None or len(listed) != len(key):
+            raise CatqError(f"{getattr(key, 'name', key)} takes a list of {len(key)} values, not {value!r}")
+        given.update(zip(map(_name_of, key), listed, strict=True))
+    return given
 
 
 def _name_of(key: Any) -> str:

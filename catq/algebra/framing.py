@@ -72,6 +72,20 @@ def settled(netlist: Netlist) -> Netlist:
     return netlist if order == sorted(order) else renumbered(netlist, order)
 
 
+def bits_in_file(netlist: Netlist) -> list[int]:
+    """The bit lines in the order that a file has them: as they are, unless the results are out of order."""
+    kinds = netlist.frame.lines.kinds
+    lines = [line for line, kind in enumerate(kinds) if kind == BIT]
+    results = [line for line in netlist.frame.outputs if kinds[line] == BIT]
+    return lines if results == sorted(results) else results + sorted(set(lines).difference(results))
+
+
+def numbers_in_file(netlist: Netlist) -> dict[int, int]:
+    """For each line of a settled netlist, its number among the qubits of its file, or among the bits."""
+    qubits = [line for line, kind in enumerate(netlist.frame.lines.kinds) if kind == QUBIT]
+    return {line: number for lines in (qubits, bits_in_file(netlist)) for number, line in enumerate(lines)}
+
+
 def opened(netlist: Netlist) -> tuple[Netlist, int]:
     """An endomorphism as a plain netlist: its own wires, then its heap lines, which end as it left them.
 

@@ -10,13 +10,13 @@ from typing import Any
 from catq.algebra.counts import Counts, counts
 from catq.algebra.errors import CatqError
 from catq.algebra.files import write_atomic
-from catq.algebra.framing import declare
 from catq.algebra.morphism import Morphism
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof, Step
 from catq.checker.storage import proof_to_text
-from catq.formats import dump, load
+from catq.formats import dump
 from catq.optimizer import optimize
+from catq.question.reading import Options, Reading, read
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Task:
-    """`options` are for `optimize`, and `frame` for `declare`."""
+    """`options` are for `optimize`, and `frame` for reading the source."""
 
     source: Path
     output: Path
@@ -45,30 +45,30 @@ class Task:
 
     def run(self) -> Outcome:
         """All of the work, here."""
-        result = optimize(self.read(), **self.options)
+        result = optimize(source := self.read(), **self.options)
         if result.stopped == "interrupt":
             raise KeyboardInterrupt
-        return self._write(result.proof, result.error_bound)
+        return self._write(source, result.proof, result.error_bound)
 
-    def read(self) -> Morphism:
-        circuit = load(self.source)
-        return declare(circuit, **self.frame) if any(self.frame.values()) else circuit
+    def read(self) -> Reading:
+        return read(self.source, Options(**self.frame), name=str(self.source)).report()
 
-    def collect(self, circuit: Morphism, steps: tuple[Step, ...]) -> Outcome:
+    def collect(self, source: Reading, steps: tuple[Step, ...]) -> Outcome:
         """Check and write what `search` found elsewhere. Only the steps are taken from there, and not the claim."""
+        circuit = source.circuit
         proof = Proof(circuit, steps[-1].to if steps else circuit, steps, self.options["exact_phase"])
         if not (accepted := check_proof(proof)):
             raise CatqError(f"the checker does not accept the worker's result: {accepted.reason}")
-        return self._write(proof, accepted.error_bound)
+        return self._write(source, proof, accepted.error_bound)
 
     def failed(self, error: BaseException) -> Outcome:
         cause = str(error) if isinstance(error, CatqError) else f"{type(error).__name__}: {error}".rstrip(": ")
         return Outcome(self.source, self.output, "failed", error=cause)
 
-    def _write(self, proof: Proof, error_bound: float | None) -> Outcome:
+    def _write(self, source: Reading, proof: Proof, error_bound: float | None) -> Outcome:
         for path in filter(None, (self.output, self.proof)):
             path.parent.mkdir(parents=True, exist_ok=True)
-        dump(proof.right, self.output)
+        dump(source.result(proof.right), self.output)
         if self.proof:
             write_atomic(self.proof, proof_to_text(proof))
         return Outcome(self.source, self.output, "optimized", counts(proof.left), counts(proof.right), error_bound)

@@ -71,9 +71,9 @@ def on_executor(tasks: Sequence[Task], executor: Executor, count: int) -> Outcom
     """Only the search is sent away. Files are read here, and results are checked and written here."""
 
     def start(task: Task) -> _Started:
-        circuit = task.read()
-        future = executor.submit(search, circuit, task.options)
-        return future, lambda: task.collect(circuit, future.result())
+        source = task.read()
+        future = executor.submit(search, source.circuit, task.options)
+        return future, lambda: task.collect(source, future.result())
 
     return _as_completed(tasks, start, count)
 

@@ -8,14 +8,12 @@ from typing import Annotated
 import typer
 
 from catq.algebra.errors import CatqError
-from catq.checker.core import OTHER_CIRCUITS, CheckResult
+from catq.checker.core import OTHER_CIRCUITS
 from catq.checker.proof import Proof
-from catq.checking import check, check_about
-from catq.cli.options import AsProgram, GarbageWires, HeapWires, Json
+from catq.cli.options import AsProgram, GarbageWires, HeapWires, Json, declared, load_pair
 from catq.cli.output import Status, say, say_json
-from catq.cli.pairs import read_pair
-from catq.formats.notes import collected_notes
-from catq.prover.pairs import Pair, has_frame
+from catq.question.checking import check_about
+from catq.question.reading import has_frame
 
 
 def command(
@@ -25,32 +23,30 @@ def command(
     heap: HeapWires = "",
     garbage: GarbageWires = "",
     as_program: AsProgram = False,
+    tolerance: Annotated[
+        float | None, typer.Option("--tolerance", help="The largest distance to accept. By default, the proof's own.")
+    ] = None,
+    exact_phase: Annotated[bool, typer.Option("--exact-phase", help="The global phases must agree too.")] = False,
     as_json: Json = False,
 ) -> None:
     """Check a proof, and that it is about A and B if they are given. Exit status: 0 accepted, 1 rejected."""
-    if b is None and (a or heap or garbage or as_program):
+    if b is None and (a is not None or heap or garbage or as_program):
         raise CatqError("give both of the circuits that the proof is about, or neither and no option for them")
-    proof = Proof.load(path)
-    with collected_notes() as notes:
-        result = _about(proof, read_pair(a, b, heap, garbage, as_program)) if a and b else check(proof)
-    for note in notes:
-        say(f"note: {note}", stderr=True)
+    proof, circuits = Proof.load(path), None if a is None or b is None else load_pair(a, b)
+    result = check_about(proof, circuits, declared(heap, garbage, as_program), tolerance, exact_phase)
+    if result.reason.startswith(OTHER_CIRCUITS) and has_frame(proof.left):
+        advice = "; it has heap or garbage, so give the --heap, --garbage or --as-program that it was made with"
+        result = replace(result, reason=result.reason + advice)
     if as_json:
         outcome = {
             "accepted": result.accepted,
             "exact": result.exact,
             "error_bound": result.error_bound if result else None,
+            "sense": None if result.sense is None else result.sense.words,
+            "notes": list(result.notes),
         }
         claim = {"exact_phase": proof.exact_phase, "classical": proof.classical, "tolerance": proof.tolerance}
         say_json(outcome | {"step": result.step, "reason": result.reason or None} | claim)
     else:
         say(result)
     raise typer.Exit(Status.DONE if result else Status.DIFFERENT)
-
-
-def _about(proof: Proof, pair: Pair) -> CheckResult:
-    result = check_about(proof, pair)
-    if result.reason.startswith(OTHER_CIRCUITS) and has_frame(proof.left):
-        advice = "; it has heap or garbage, so give the --heap, --garbage or --as-program that it was made with"
-        return replace(result, reason=result.reason + advice)
-    return result

@@ -11,7 +11,10 @@ from catq.algebra.files import read_bytes, source_name
 from catq.cli.options import AsProgram, GarbageWires, HeapWires, Input, Json, declared
 from catq.cli.output import say, say_json
 from catq.formats.notes import collected_notes
-from catq.formats.registry import FORMATS, dump, dumps, output_format, read
+from catq.formats.placement import Loaded
+from catq.formats.registry import FORMATS, dump, dumps, output_format
+from catq.formats.registry import read as read_file
+from catq.question.reading import read
 
 _NAMES = ", ".join(sorted(format.name for format in FORMATS if not format.language))
 
@@ -42,8 +45,9 @@ def command(
     output = target or output or "-"
     written = output_format(output, to)
     with collected_notes() as notes:
-        circuit, found = read(read_bytes(source), source_name(source), given)
-        circuit = declared(circuit, heap, garbage, as_program)
+        loaded, found = read_file(read_bytes(source), source_name(source), given)
+        reading = read(loaded.sound(source_name(source)), declared(heap, garbage, as_program))
+        circuit = Loaded(reading.circuit, reading.placement, origin=reading.origin)
         text = dumps(circuit, written.name) if as_json and output == "-" else None
         if text is None:
             dump(circuit, output, written.name)

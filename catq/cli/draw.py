@@ -11,7 +11,8 @@ from catq.algebra.files import write_atomic
 from catq.cli.options import AsProgram, GarbageWires, HeapWires, Input, Json, declared
 from catq.cli.output import say_json
 from catq.drawing.picture import GATES, WIRES, draw, picture_format
-from catq.formats import load
+from catq.formats.registry import load_whole
+from catq.question.reading import read
 
 
 class View(StrEnum):
@@ -45,7 +46,7 @@ def command(
 ) -> None:
     """Draw a circuit in the terminal, or as SVG."""
     written = format.value if format else "text" if out == "-" else picture_format(out)
-    circuit = declared(load(source), heap, garbage, as_program)
+    circuit = read(load_whole(source), declared(heap, garbage, as_program)).circuit
     picture = draw(circuit, view.value, unfold=unfold, width=width, gates=gates or None, wires=wires or None)
     content = getattr(picture, written)
     if out != "-" or not as_json:

@@ -14,8 +14,9 @@ from catq.checker.storage import proof_to_text
 from catq.cli import options
 from catq.cli.output import say, say_json, say_table
 from catq.cli.progress import checked, require_outputs, say_unwritten, working
-from catq.formats import load
+from catq.formats.registry import load_whole
 from catq.ibm.writing import format_for, layout_of, written
+from catq.question.reading import read
 
 
 class Format(StrEnum):
@@ -43,7 +44,7 @@ def command(
     """Optimize and route a circuit for a device, in its native gates, and prove the result equal."""
     require_outputs(out, proof, as_json, source)
     kind = format.value if format else format_for(out or "-")
-    circuit = options.declared(load(source), heap, garbage, as_program)
+    circuit = read(load_whole(source), options.declared(heap, garbage, as_program), unrouted=True).report()
     with working(f"exporting for {backend}"):
         result = ibm.export(circuit, backend, effort.value, seed=seed, fractional=fractional)
     if out:

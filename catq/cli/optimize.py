@@ -19,9 +19,10 @@ from catq.checker.storage import proof_to_text
 from catq.cli import options
 from catq.cli.gains import say_batch, say_optimization
 from catq.cli.progress import require_outputs, require_report, say_unwritten, working
-from catq.formats import dump, load
-from catq.formats.registry import output_format, require_symbols_fit
+from catq.formats import dump
+from catq.formats.registry import load_whole, output_format, require_symbols_fit
 from catq.optimizer import optimize
+from catq.question.reading import read
 
 
 class Cost(StrEnum):
@@ -68,14 +69,14 @@ def command(
     require_outputs(out, proof, as_json, source)
     require_report(report, source, out, proof)
     chosen = output_format(out, format)
-    circuit = options.declared(load(source), heap, garbage, as_program)
+    reading = read(load_whole(source), options.declared(heap, garbage, as_program)).report()
     if out:
-        require_symbols_fit(circuit, chosen)
+        require_symbols_fit(reading.circuit, chosen)
     with _cluster(scheduler) as (executor, _), working("optimizing") as show:
         how["progress"] = lambda name, best: show(f"{name}; best so far: {best:,.0f} {cost.value}")
-        result = optimize(circuit, executor=executor, **how)
+        result = optimize(reading, executor=executor, **how)
     if out:
-        dump(result.circuit, out, format)
+        dump(result, out, format)
     if proof:
         write_atomic(proof, proof_to_text(result.proof))
     if report:

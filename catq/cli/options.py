@@ -9,9 +9,10 @@ from typing import Annotated
 import typer
 
 from catq.algebra.errors import CatqError
-from catq.algebra.framing import declare
 from catq.algebra.limits import MAX_WIRES, require
-from catq.algebra.morphism import Morphism
+from catq.formats.placement import Loaded
+from catq.formats.registry import load_whole
+from catq.question.reading import Options
 
 
 class Effort(StrEnum):
@@ -20,7 +21,7 @@ class Effort(StrEnum):
     high = "high"
 
 
-_WIRES = "Wire numbers such as 0,3-5"
+_WIRES = "Qubits, such as 0,3-5,"
 
 Input = Annotated[str, typer.Argument(metavar="IN", help="A circuit file, or - for stdin.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -47,8 +48,11 @@ def wire_list(text: str, option: str) -> list[int]:
     return wires
 
 
-def declared(circuit: Morphism, heap: str = "", garbage: str = "", as_program: bool = False) -> Morphism:
-    """The circuit with the heap and garbage that the options give it."""
-    if not (heap or garbage or as_program):
-        return circuit
-    return declare(circuit, wire_list(heap, "--heap"), wire_list(garbage, "--garbage"), as_program)
+def declared(heap: str = "", garbage: str = "", as_program: bool = False) -> Options:
+    return Options(wire_list(heap, "--heap"), wire_list(garbage, "--garbage"), as_program)
+
+
+def load_pair(a: str, b: str) -> tuple[Loaded, Loaded]:
+    if a == b == "-":
+        raise CatqError("only one of the two circuits can come from stdin")
+    return load_whole(a), load_whole(b)

@@ -10,6 +10,7 @@ from catq.algebra.effects import Measure
 from catq.algebra.files import decode, read_bytes, source_name
 from catq.algebra.morphism import Morphism, tensor
 from catq.cli.output import say, say_json, say_table
+from catq.formats.placement import Loaded
 from catq.formats.registry import read
 
 if TYPE_CHECKING:
@@ -20,12 +21,12 @@ _Amount = TypeVar("_Amount")
 _ROWS = 64
 
 
-def load_with_program(path: str) -> tuple[Morphism, Program | None]:
+def load_with_program(path: str) -> tuple[Loaded, Program | None]:
     """The circuit in a file, and its program if the file is λq."""
     content, source = read_bytes(path), source_name(path)
     circuit, format = read(content, source)
     if format.name != "lq":
-        return circuit, None
+        return circuit.sound(source), None
     from catq.languages.lq.program import evaluate
 
     return circuit, evaluate(decode(content, source), source)

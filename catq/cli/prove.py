@@ -11,13 +11,14 @@ from catq.algebra.errors import CatqError
 from catq.algebra.files import source_name
 from catq.algebra.text.circuits import circuit_text
 from catq.checker.senses import TOLERANCE
-from catq.cli.options import AsProgram, GarbageWires, HeapWires, Json, Report, wire_list
+from catq.cli.options import AsProgram, GarbageWires, HeapWires, Json, Report, declared, load_pair, wire_list
 from catq.cli.output import Status, say, say_json
-from catq.cli.pairs import read_pair
 from catq.cli.progress import require_outputs, require_report
-from catq.formats import dump, load
-from catq.formats.registry import output_format
-from catq.prover import Verdict, prove, prove_clean
+from catq.formats import dump
+from catq.formats.registry import load_whole, output_format
+from catq.prover import Verdict, prove_clean
+from catq.prover.proving import answer
+from catq.question.pairs import ask
 
 _STATUS = {"equal": Status.DONE, "different": Status.DIFFERENT, "unknown": Status.UNKNOWN}
 
@@ -50,12 +51,13 @@ def command(
     require_outputs(counterexample or "", proof or "", as_json, a, b)
     require_report(report, a, b, proof, counterexample)
     if b is not None:
-        left, right = read_pair(a, b, heap, garbage, as_program).to_prove(clean or exact_phase)
-        circuits = {f"A: {_name(a)}": left, f"B: {_name(b)}": right}
-        verdict = prove(left, right, exact_phase, tolerance, seconds, classical=classical, clean=clean)
+        options = declared(heap, garbage, as_program)
+        question = ask(*load_pair(a, b), options, clean=clean, exact_phase=exact_phase, classical=classical)
+        circuits = {f"A: {_name(a)}": question.left, f"B: {_name(b)}": question.right}
+        verdict = answer(question, tolerance, seconds)
     elif clean and heap and not (garbage or as_program or exact_phase or classical):
-        circuits = {_name(a): (left := load(a))}
-        verdict = prove_clean(left, wire_list(heap, "--heap"), tolerance, seconds)
+        circuits = {_name(a): (loaded := load_whole(a)).circuit}
+        verdict = prove_clean(loaded, wire_list(heap, "--heap"), tolerance, seconds)
     else:
         raise CatqError("give two circuits, or one with just --clean and --heap WIRES to ask about its ancillas")
     if proof and verdict.proof:

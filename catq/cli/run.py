@@ -52,7 +52,7 @@ def command(
         if backend == LOCAL and not values:
             programs.say_distribution(program, as_json)
             return
-        circuit = programs.measured(program)
+        circuit = circuit._replace(circuit=programs.measured(program))
     with working(f"exporting for {backend}"):
         submitted = ibm.submit(
             circuit,

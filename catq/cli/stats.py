@@ -15,7 +15,8 @@ from catq.algebra.netlist import Netlist
 from catq.cli.options import AsProgram, GarbageWires, HeapWires, Input, Json, declared
 from catq.cli.output import say, say_json, say_table
 from catq.formats.notes import collected_notes
-from catq.formats.registry import read
+from catq.formats.registry import read as read_file
+from catq.question.reading import read
 
 
 def command(
@@ -27,8 +28,8 @@ def command(
 ) -> None:
     """Count a circuit's gates, as they are written and once they are lowered to CX and one-qubit gates."""
     with collected_notes() as notes:
-        circuit, format = read(read_bytes(source), source_name(source))
-    netlist = to_netlist(declared(circuit, heap, garbage, as_program))
+        loaded, format = read_file(read_bytes(source), source_name(source))
+    netlist = to_netlist(read(loaded.sound(source_name(source)), declared(heap, garbage, as_program)).circuit)
     frame, lowered, written = netlist.frame, asdict(counts(netlist)), _as_written(netlist)
     wires = {"bits": frame.lines.bits, "heap": frame.lines.pick(frame.heap).qubits, "garbage": len(frame.garbage)}
     if as_json:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from catq.algebra.conversion import to_netlist
 from catq.algebra.expansion import Rule, expand, unfold
-from catq.algebra.framing import opened, settled
+from catq.algebra.framing import bits_in_file, opened, settled
 from catq.algebra.limits import MAX_GATES, require
 from catq.algebra.morphism import Morphism, Trait
 from catq.algebra.netlist import Netlist, Register
 from catq.algebra.objects import BIT, QUBIT
-from catq.formats.notes import note
+from catq.formats.notes import note, ranges
 
 
 class Group(NamedTuple):
@@ -46,14 +46,12 @@ def plain(body: Morphism, rule: Rule) -> Netlist:
 def groups(netlist: Netlist) -> list[Group]:
     """The registers of qubits and then of bits, covering every line. Lines outside any have the name ""."""
     kinds, found = netlist.frame.lines.kinds, []
-    for classical, kind in ((False, QUBIT), (True, BIT)):
-        lines = [line for line, other in enumerate(kinds) if other == kind]
+    for classical in (False, True):
+        lines = bits_in_file(netlist) if classical else [line for line, other in enumerate(kinds) if other == QUBIT]
         registers = [register for register in netlist.registers if register.classical == classical]
         if classical and not lines:
             found += [Group(register, ()) for register in registers]
             continue
-        if classical and (results := [line for line in netlist.frame.outputs if kinds[line] == BIT]) != sorted(results):
-            lines = results + sorted(set(lines).difference(results))
         if (spare := len(lines) - sum(register.size for register in registers)) < 0:
             registers, spare = [], len(lines)
         start = 0
@@ -117,15 +115,13 @@ def note_frame(netlist: Netlist, format: str) -> None:
             note("%s cannot say that qubits %s %s", format, ranges(qubits), fact)
     if netlist.dom.bits:
         note("in %s every bit starts as 0, and this circuit takes bits as inputs", format)
-    if netlist.cod.bits < frame.lines.bits:
-        note("in %s every bit is a result, also those that this circuit discards", format)
+    if scratch := scratch_bits(netlist):
+        note("in %s every bit is a result, so only catq will know that bits %s are scratch", format, ranges(scratch))
 
 
-def ranges(numbers: Sequence[int]) -> str:
-    """Ascending numbers as the command line takes them.
-
-    >>> ranges([0, 3, 4, 5])
-    '0,3-5'
-    """
-    runs = ([n for _, n in run] for _, run in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
-    return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+def scratch_bits(netlist: Netlist) -> list[int]:
+    """The numbers that its file gives the bits that it discards."""
+    if netlist.cod.bits == netlist.frame.lines.bits:
+        return []
+    results = set(netlist.frame.outputs)
+    return [number for number, line in enumerate(bits_in_file(netlist)) if line not in results]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -28,3 +29,13 @@ def collected_notes() -> Iterator[list[str]]:
         yield notes
     finally:
         _COLLECTED.reset(token)
+
+
+def ranges(numbers: Sequence[int]) -> str:
+    """Numbers as the command line takes them.
+
+    >>> ranges([0, 3, 4, 5])
+    '0,3-5'
+    """
+    runs = ([n for _, n in run] for _, run in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)

@@ -1,28 +1,29 @@
-"""The layout of a routed circuit: Qiskit's own, which QPY holds too, or comments at the end of OpenQASM."""
+"""What a file or a Qiskit circuit says beside its gates: its layout, and which of its bits are scratch.
+
+Qiskit and QPY hold these as `layout` and in `metadata`. A text file has them in comments at its end.
+"""
 
 from __future__ import annotations
 
-import os
 import re
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from catq.algebra.conversion import to_netlist
 from catq.algebra.errors import InputError
-from catq.algebra.files import PathLike, decode, read_bytes, source_name
-from catq.algebra.framing import renumbered
+from catq.algebra.framing import declare, renumbered
 from catq.algebra.limits import MAX_WIRES
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import bit, qubit
-from catq.formats.notes import collected_notes, note
-from catq.formats.registry import as_morphism, read
+from catq.algebra.objects import BIT, QUBIT
 
-LEFT_OUT = "the circuit is read on its physical qubits, and its layout is left out"
-PROOF_LINES = "catq_proof_lines"
-"""The key of `Placement.proof_lines` in a Qiskit circuit's metadata."""
+SCRATCH = "scratch bits"
+DAMAGED = [-1]
+"""Stands for a list that cannot be read. No sound layout has it."""
 
 _TITLES = ("initial layout", "final layout", "initial spares", "final spares", "proof lines")
-_COMMENT = re.compile(rf"^// ({'|'.join(_TITLES)}): \[([0-9, ]*)\][ \t]*$", re.MULTILINE)
+_COMMENT = re.compile(rf"(?://|#)[ \t]*+((?i:{'|'.join((*_TITLES, SCRATCH))}))[ \t]*+:[ \t]*+\[([^\]\n]*+\]?)")
+_NUMBERS = re.compile(r"(?:\s*+[0-9]{1,18}+\s*+(?:,|(?=\])))*+\s*+\]")
 
 
 class Placement(NamedTuple):
@@ -35,79 +36,102 @@ class Placement(NamedTuple):
     proof_lines: list[int]
     """The qubit of each line in the proof of an export. Empty for a circuit that something else routed."""
 
-    @classmethod
-    def of(cls, circuit: Any) -> Placement:
-        """From a Qiskit circuit that has a layout."""
-        layout, own = circuit.layout, len(circuit.layout.final_index_layout())
-        starts = layout.initial_index_layout(filter_ancillas=False)
-        ends = layout.final_index_layout(filter_ancillas=False)
-        touched = {circuit.find_bit(wire).index for step in circuit.data for wire in step.qubits}
-        spares = [(a, b) for a, b in zip(starts[own:], ends[own:], strict=True) if a in touched or a != b]
-        lines = circuit.metadata.get(PROOF_LINES) if isinstance(circuit.metadata, dict) else None
-        proof_lines = lines if isinstance(lines, list) else []
-        return cls(starts[:own], ends[:own], [a for a, _ in spares], [b for _, b in spares], proof_lines)
-
-    def comments(self) -> str:
-        return "".join(f"// {title}: {places}\n" for title, places in zip(_TITLES, self, strict=True) if places)
+    def comments(self, mark: str = "//") -> str:
+        return comments(dict(zip(_TITLES, self, strict=True)), mark)
 
     def is_sound(self) -> bool:
         """Do the same qubits start and end, each once?"""
-        if not all(type(place) is int and 0 <= place < MAX_WIRES for places in self for place in places):
+        if not all(map(_are_wires, self)):
             return False
         starts, ends = self.initial + self.initial_spares, self.final + self.final_spares
         distinct = all(len(set(places)) == len(places) for places in (starts, self.proof_lines))
         return distinct and len(self.initial) == len(self.final) and sorted(starts) == sorted(ends)
 
     def physical(self, circuit: Morphism) -> Netlist:
-        """The file's circuit on every qubit named here: OpenQASM 3 does not declare the idle ones."""
+        """The circuit on every qubit named here: a file need not declare the idle ones."""
         netlist = to_netlist(circuit)
-        own, bits = netlist.frame.lines.qubits, netlist.frame.lines.bits
-        size = max([own, *(place + 1 for places in self for place in places)])
-        frame = Frame(qubit**size @ bit**bits, tuple(range(size)), tuple(range(size + bits)))
-        return netlist.but(frame=frame, wires=netlist.wires + (netlist.wires >= own) * (size - own), registers=())
+        frame, size = netlist.frame, max((place + 1 for places in self for place in places), default=0)
+        if not (idle := tuple(range(netlist.width, netlist.width + size - netlist.dom.qubits))):
+            return netlist
+        qubits, bits = _by_kind(frame.outputs, frame)
+        wider = Frame(frame.lines @ len(idle), frame.inputs + idle, (*qubits, *idle, *bits), frame.zeros)
+        return _qubits_first(netlist.but(frame=wider), range(len(wider.lines)))
 
     def undone(self, circuit: Morphism) -> Netlist:
-        """The file's circuit on the wires of its source. After those come the spare qubits in use, and the bits."""
+        """The circuit on the wires of its source. After those come the spare qubits in use, and the bits."""
         netlist = self.physical(circuit)
-        size, starts = netlist.frame.lines.qubits, self.initial + self.initial_spares
-        others = sorted(set(netlist.wires[netlist.wires < size].tolist()).difference(starts))
-        inputs, bits = (*starts, *others), range(size, netlist.width)
-        frame = Frame(netlist.frame.lines, inputs, (*self.final, *self.final_spares, *others, *bits))
-        return renumbered(netlist.but(frame=frame), [*inputs, *bits])
+        frame, touched, starts = netlist.frame, set(netlist.wires.tolist()), self.initial + self.initial_spares
+        enters, (leaves, bits) = frame.inputs, _by_kind(frame.outputs, frame)
+        unnamed = sorted(set(range(len(enters))).difference(starts))
+        others = [place for place in unnamed if enters[place] in touched or enters[place] != leaves[place]]
+        inputs = tuple(enters[place] for place in starts + others)
+        outputs = (*(leaves[place] for place in self.final + self.final_spares + others), *bits)
+        rest = sorted(set(range(netlist.width)).difference(enters))
+        return _qubits_first(netlist.but(frame=Frame(frame.lines, inputs, outputs, frame.zeros)), [*inputs, *rest])
+
+
+class Origin(NamedTuple):
+    """Which of a source's `width` qubits are still inputs, and outputs, once heap and garbage are declared."""
+
+    width: int
+    inputs: Sequence[int]
+    outputs: Sequence[int]
 
 
 class Loaded(NamedTuple):
+    """A circuit as it stands, and what came with it."""
+
     circuit: Morphism
-    placement: Placement | None
-    is_file: bool
+    placement: Placement | None = None
+    scratch: Sequence[int] = ()
+    """The numbers of the bits that are not results."""
+    origin: Origin | None = None
+    """For writing: the source's qubits that the circuit's inputs and outputs stand for. `placement` is the source's."""
+
+    def without_scratch(self) -> Morphism:
+        """The circuit with its scratch bits discarded. One whose bits are all untouched is read with none."""
+        bits = [place for place, kind in enumerate(self.circuit.cod.kinds) if kind == BIT]
+        lost = [bits[number] for number in self.scratch if number < len(bits)]
+        return declare(self.circuit, garbage=lost) if lost else self.circuit
+
+    def sound(self, source: str | None) -> Loaded:
+        """Refuse a record that does not fit its circuit."""
+        circuit, holder = self.circuit, "this circuit" if source is None else "this file"
+        fitting = len(circuit.dom) == circuit.dom.qubits == circuit.cod.qubits
+        if self.placement and not (self.placement.is_sound() and fitting):
+            raise InputError(
+                f"the layout in {holder} is damaged: the same qubits must start and end, each once", source
+            )
+        if not _are_wires(self.scratch):
+            raise InputError(f"the list of scratch bits in {holder} is damaged: it must be like [0, 2]", source)
+        return self
 
 
-def as_placed(circuit: Any) -> Loaded:
-    """A morphism, a Qiskit circuit or the `Path` of a file, as a morphism and its layout if it has one."""
-    if isinstance(circuit, os.PathLike):
-        return load_placed(circuit)
-    placement = None if getattr(circuit, "layout", None) is None else Placement.of(circuit)
-    return Loaded(as_morphism(circuit), _sound(placement, None), is_file=False)
+def comments(lists: Mapping[str, Sequence[int]], mark: str = "//") -> str:
+    return "".join(f"{mark} {title}: {list(numbers)}\n" for title, numbers in lists.items() if numbers)
 
 
-def load_placed(path: PathLike) -> Loaded:
-    """A circuit as `load` reads it, and its layout if the file has one."""
-    content, source = read_bytes(path), source_name(path)
-    with collected_notes() as notes:
-        circuit, format = read(content, source)
-    for text in notes:
-        if text != LEFT_OUT:
-            note("%s", text)
-    placement = None
-    if LEFT_OUT in notes:
-        placement = format.module.placement(content)
-    elif format.name in ("qasm2", "qasm3") and (found := dict(_COMMENT.findall(decode(content, source)))):
-        placement = Placement(*([int(n[:18]) for n in re.findall("[0-9]+", found.get(title, ""))] for title in _TITLES))
-    return Loaded(circuit, _sound(placement, source), is_file=True)
+def with_comments(circuit: Morphism, text: str) -> Loaded:
+    """The circuit with what the comments in its text say. A list that is given in two ways is damaged."""
+    found: dict[str, list[int]] = {}
+    for title, rest in _COMMENT.findall(text):
+        numbers = [int(number) for number in re.findall("[0-9]+", rest)] if _NUMBERS.fullmatch(rest) else DAMAGED
+        if found.setdefault(title.lower(), numbers) != numbers:
+            found[title.lower()] = DAMAGED
+    scratch = found.pop(SCRATCH, [])
+    lists = [found.get(title, []) for title in _TITLES]
+    return Loaded(circuit, Placement(lists[0] or DAMAGED, *lists[1:]) if found else None, scratch)
 
 
-def _sound(placement: Placement | None, source: str | None) -> Placement | None:
-    if placement and not placement.is_sound():
-        holder = "this circuit" if source is None else "this file"
-        raise InputError(f"the layout in {holder} is damaged: the same qubits must start and end, each once", source)
-    return placement
+def _are_wires(numbers: Sequence[int]) -> bool:
+    return all(type(number) is int and 0 <= number < MAX_WIRES for number in numbers)
+
+
+def _by_kind(lines: Sequence[int], frame: Frame) -> list[list[int]]:
+    kinds = frame.lines.kinds
+    return [[line for line in lines if kinds[line] == kind] for kind in (QUBIT, BIT)]
+
+
+def _qubits_first(netlist: Netlist, order: Sequence[int]) -> Netlist:
+    qubits, bits = _by_kind(order, netlist.frame)
+    return renumbered(netlist, qubits + bits).but(registers=[each for each in netlist.registers if each.classical])

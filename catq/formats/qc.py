@@ -14,8 +14,8 @@ from catq.algebra.limits import MAX_GATES, require
 from catq.algebra.morphism import Morphism, as_controlled
 from catq.algebra.netlist import Netlist
 from catq.formats import listing
-from catq.formats.layout import prepared, ranges
-from catq.formats.notes import note
+from catq.formats.layout import prepared
+from catq.formats.notes import note, ranges
 from catq.formats.program import Program
 from catq.formats.qasm.angles import angle_text, simple_angle
 

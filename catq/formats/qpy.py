@@ -19,10 +19,9 @@ from catq.algebra.errors import CatqError, InputError, LimitError
 from catq.algebra.framing import settled
 from catq.algebra.limits import MAX_GATES, require
 from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
 from catq.formats.layout import note_frame
-from catq.formats.notes import note
-from catq.formats.placement import LEFT_OUT, Placement
+from catq.formats.placement import Loaded, Placement
+from catq.formats.qiskit.layouts import with_layout
 from catq.formats.qiskit.reader import read_circuit
 from catq.formats.qiskit.writer import write_circuit
 
@@ -48,7 +47,7 @@ except Exception as error:
 """
 
 
-def read(data: bytes, source: str | None) -> Netlist:
+def read(data: bytes, source: str | None) -> Loaded:
     if len(data) <= _ENCODING_AT or not data.startswith(b"QISKIT"):
         raise InputError("this is not a QPY file, or only the start of one")
     if 10 <= data[_VERSION_AT] <= 12 and data[_ENCODING_AT] == ord("e") and importlib.util.find_spec("symengine"):
@@ -59,20 +58,9 @@ def read(data: bytes, source: str | None) -> Netlist:
     circuits = qpy.load(io.BytesIO(data))
     if len(circuits) != 1:
         raise InputError(f"this QPY file holds {len(circuits)} circuits, and catq takes one; see catq.from_qiskit")
-    if circuits[0].layout is not None:
-        note(LEFT_OUT)
     netlist = read_circuit(circuits[0])
     require(netlist.size, MAX_GATES, "gates after expansion")
-    return netlist
-
-
-def placement(data: bytes) -> Placement:
-    """The layout of a file that `read` has accepted, and that has one."""
-    (circuit,) = qpy.load(io.BytesIO(data))
-    try:
-        return Placement.of(circuit)
-    except (QiskitError, LookupError, ValueError):
-        raise InputError("the layout in this QPY file is damaged") from None
+    return with_layout(netlist, circuits[0])
 
 
 def _try_apart(data: bytes) -> None:
@@ -87,9 +75,9 @@ def _try_apart(data: bytes) -> None:
         raise InputError(f"Qiskit cannot read this QPY file: {cause}")
 
 
-def write(circuit: Morphism) -> bytes:
+def write(circuit: Morphism, placement: Placement | None) -> bytes:
     file = io.BytesIO()
-    written = write_circuit(circuit)
+    written = write_circuit(circuit, placement)
     written.name = "circuit"
     try:
         qpy.dump(written, file)

@@ -12,8 +12,8 @@ from catq.algebra.gate import Gate
 from catq.algebra.morphism import Morphism, as_controlled
 from catq.algebra.netlist import Frame, Netlist
 from catq.formats import listing
-from catq.formats.layout import prepared, ranges
-from catq.formats.notes import note
+from catq.formats.layout import prepared
+from catq.formats.notes import note, ranges
 from catq.formats.program import Program
 
 _PERES = Subroutine("peres", Netlist(3, [gates.CCX.on(0, 1, 2), gates.CX.on(0, 1)]))

@@ -1,6 +1,7 @@
 """The list of formats, and the functions that choose among them.
 
 A format is a module of this package with `read(content, source)` and `write(circuit)`, and a line in `FORMATS`.
+A text format has its layout in comments, which are read and written here. A binary one handles its own.
 """
 
 from __future__ import annotations
@@ -12,13 +13,15 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from catq.algebra.errors import CatqError, InputError, LimitError
 from catq.algebra.files import PathLike, decode, read_bytes, source_name, tidy, write_atomic
 from catq.algebra.gates import Rz
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
+from catq.formats.notes import note
+from catq.formats.placement import Loaded, Placement, with_comments
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -33,6 +36,9 @@ class Format(NamedTuple):
     """How a binary file starts."""
     language: str = ""
     """The module of a language that is compiled to a circuit. It is only read, and its suffix always decides."""
+    comment: str = "#"
+    holds_frame: bool = False
+    """Is a circuit read back with its heap and garbage?"""
 
     @property
     def module(self) -> Any:
@@ -43,13 +49,13 @@ _VERSION_3_ONLY = r'(?:\A|[;}\n])[ \t]*+(?:include\s*"stdgates.inc"|(?:qubit|bit
 _STATEMENT = r"(?:include|qreg|creg|gate|opaque|qubit|bit|input|const|def|int|uint|float|angle)\b(?!\s*=)|\w[^\n;]*\$\d"
 
 FORMATS = (
-    Format("qasm3", (".qasm3",), rf"OPENQASM\s+3|(?={_STATEMENT})(?s:.*?)(?:{_VERSION_3_ONLY})"),
-    Format("qasm2", (".qasm", ".qasm2"), rf"OPENQASM|{_STATEMENT}"),
-    Format("real", (".real",), r"(?i)\.(?:version|numvars|variables)\b"),
+    Format("qasm3", (".qasm3",), rf"OPENQASM\s+3|(?={_STATEMENT})(?s:.*?)(?:{_VERSION_3_ONLY})", comment="//"),
+    Format("qasm2", (".qasm", ".qasm2"), rf"OPENQASM|{_STATEMENT}", comment="//"),
+    Format("real", (".real",), r"(?i)\.(?:version|numvars|variables)\b", holds_frame=True),
     Format("qc", (".qc",), r"(?i)\.[vio]\b"),
     Format("qpy", (".qpy",), magic=b"QISKIT"),
     Format("lq", (".lq",), r"\\|λ|let\s", language="catq.languages.lq.format"),
-    Format("catq", (".catq",)),
+    Format("catq", (".catq",), holds_frame=True),
 )
 """The first whose signature matches is taken. Failing that the suffix decides, and then it is the last."""
 
@@ -59,14 +65,14 @@ _COMMENT = re.compile(r"//[^\n]*")
 
 def load(path: PathLike, format: str | None = None) -> Morphism:
     """Read a circuit from a file, or from standard input for "-". The format is detected unless it is given."""
-    return read(read_bytes(_path(path)), source_name(path), format)[0]
+    return _bare(read(read_bytes(_path(path)), source_name(path), format)[0])
 
 
 def loads(text: str | bytes, format: str | None = None) -> Morphism:
     """Read a circuit from the content of a file. Includes are looked for in the working directory."""
     if not isinstance(text, str | bytes):
         raise CatqError(f"loads takes the content of a file, not a {type(text).__name__}; for a path, use load")
-    return read(text, None, format)[0]
+    return _bare(read(text, None, format)[0])
 
 
 def dump(circuit: Any, path: PathLike, format: str | None = None) -> None:
@@ -89,35 +95,59 @@ def require_symbols_fit(circuit: Morphism, format: Format) -> None:
 
 def from_qiskit(circuit: QuantumCircuit) -> Netlist:
     """A Qiskit circuit, or one instruction, with its structure, parameters, register names and global phase."""
+    return cast(Netlist, _bare(_from_qiskit(circuit)))
+
+
+def _from_qiskit(circuit: Any) -> Loaded:
+    from catq.formats.qiskit.layouts import with_layout
     from catq.formats.qiskit.reader import read_circuit
 
     with _bounded_depth():
-        return read_circuit(circuit)
+        return with_layout(read_circuit(circuit), circuit)
+
+
+def _bare(loaded: Loaded) -> Morphism:
+    """A morphism has no place for a layout."""
+    if loaded.placement:
+        note("the circuit is read on its physical qubits, and its layout is left out")
+    return loaded.circuit
 
 
 def to_qiskit(circuit: Any) -> QuantumCircuit:
-    """The Qiskit circuit whose qubit i is wire i. Heap and garbage wires become plain qubits."""
+    """The Qiskit circuit whose qubit i is wire i. Heap and garbage wires become plain qubits. A layout is kept."""
     from catq.formats.qiskit.writer import write_circuit
 
     with _bounded_depth():
-        return write_circuit(as_morphism(circuit))
+        return write_circuit(*_to_write(circuit, holds_frame=False))
 
 
 def as_morphism(circuit: Any) -> Morphism:
     """A morphism, a Qiskit circuit or the `Path` of a file, as a morphism."""
+    return circuit if isinstance(circuit, Morphism) else _bare(as_loaded(circuit))
+
+
+def load_whole(path: PathLike, format: str | None = None) -> Loaded:
+    """A circuit as `load` reads it, with its layout and its scratch bits."""
+    return read(read_bytes(_path(path)), source_name(path), format)[0].sound(source_name(path))
+
+
+def as_loaded(circuit: Any) -> Loaded:
+    """The same as `as_morphism`, with the layout and the scratch bits. A result of `optimize` has them too."""
     if isinstance(circuit, Morphism):
-        return circuit
+        return Loaded(circuit)
+    if isinstance(loaded := getattr(circuit, "_loaded", circuit), Loaded):
+        return loaded
     if isinstance(circuit, os.PathLike):
-        return load(circuit)
+        return load_whole(circuit)
     qiskit = sys.modules.get("qiskit.circuit")
     if qiskit and isinstance(circuit, qiskit.QuantumCircuit | qiskit.Operation):
-        return from_qiskit(circuit)
+        return _from_qiskit(circuit).sound(None)
     advice = "; use catq.load for a file's name and catq.loads for its text" if isinstance(circuit, str) else ""
     raise CatqError(f"a circuit is a catq morphism, a Qiskit circuit or a Path, not a {type(circuit).__name__}{advice}")
 
 
-def read(content: str | bytes, source: str | None, format: str | None = None) -> tuple[Morphism, Format]:
-    """The circuit, and the format that it was in. Every error names `source`."""
+def read(content: str | bytes, source: str | None, format: str | None = None) -> tuple[Loaded, Format]:
+    """The circuit with what came with it, and the format that it was in. Every error names `source`."""
     chosen = None if format is None else _named(format)
     if isinstance(content, bytes) and chosen is None:
         chosen = next((f for f in FORMATS if f.magic and content.startswith(f.magic)), None)
@@ -128,7 +158,8 @@ def read(content: str | bytes, source: str | None, format: str | None = None) ->
         raise InputError(f"this is text, and {chosen.name} is a binary format", source)
     try:
         with _bounded_depth():
-            return chosen.module.read(content, source), chosen
+            found = chosen.module.read(content, source)
+        return found if isinstance(content, bytes) else with_comments(found, content), chosen
     except InputError as error:
         raise type(error)(error.cause, error.source or source, error.line, error.column) from None
     except CatqError as error:
@@ -147,7 +178,16 @@ def output_format(path: PathLike, format: str | None = None) -> Format:
 
 def _written(circuit: Any, chosen: Format) -> str | bytes:
     with _bounded_depth():
-        return chosen.module.write(as_morphism(circuit))
+        morphism, placement = _to_write(circuit, chosen.holds_frame)
+        if chosen.magic:
+            return chosen.module.write(morphism, placement)
+        return chosen.module.write(morphism) + (placement.comments(chosen.comment) if placement else "")
+
+
+def _to_write(circuit: Any, holds_frame: bool) -> tuple[Morphism, Placement | None]:
+    from catq.formats.origins import laid_out
+
+    return laid_out(as_loaded(circuit), holds_frame)
 
 
 def _detected(text: str, source: str | None) -> Format:

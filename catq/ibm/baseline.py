@@ -12,7 +12,8 @@ from catq.algebra.lowering import lower
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Frame
 from catq.algebra.objects import QUBIT, bit, qubit
-from catq.formats import from_qiskit, to_qiskit
+from catq.formats import to_qiskit
+from catq.formats.qiskit.reader import read_circuit
 from catq.ibm.device import Device
 from catq.ibm.logical import ranks
 from catq.ibm.placed import Candidate
@@ -35,7 +36,7 @@ def level_three(source: Morphism, device: Device, context: Context) -> list[Quan
 
 def as_candidate(source: Morphism, routed: QuantumCircuit) -> Candidate:
     """A result of `level_three` in the frame that its layout claims. It has no steps: nothing is proved yet."""
-    frame, whole, size = to_netlist(source).frame, to_netlist(from_qiskit(routed)), routed.num_qubits
+    frame, whole, size = to_netlist(source).frame, read_circuit(routed), routed.num_qubits
     start = routed.layout.initial_index_layout(filter_ancillas=False) if routed.layout else list(range(size))
     end = routed.layout.final_index_layout(filter_ancillas=False) if routed.layout else start
     touched = set(whole.wires.tolist())

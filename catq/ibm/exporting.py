@@ -11,25 +11,24 @@ from numbers import Integral
 from typing import Any
 
 from catq.algebra.errors import CatqError
-from catq.algebra.framing import declare
 from catq.algebra.lowering import lower
 from catq.algebra.morphism import Morphism, Trait
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof
-from catq.formats import as_morphism
-from catq.formats.placement import PROOF_LINES
 from catq.ibm.backends import find_backend
 from catq.ibm.baseline import as_candidate, level_three
 from catq.ibm.device import Device
 from catq.ibm.logical import Logical
 from catq.ibm.native import to_native
-from catq.ibm.placed import Candidate, padded
+from catq.ibm.placed import Candidate
 from catq.ibm.relocation import relocated
 from catq.ibm.report import Report, report, require_native
 from catq.ibm.routing import route
 from catq.ibm.search import search
 from catq.optimizer.context import WORK, Context
 from catq.prover import prove
+from catq.question.exports import padded
+from catq.question.reading import Options, read
 
 _PROVER_SECONDS = {"fast": 3, "normal": 15, "high": 120}
 _FOREIGN = (
@@ -55,6 +54,8 @@ class Export:
     """The best of Qiskit's results at level 3, if it gave one."""
     qubits: tuple[int, ...]
     """The physical qubit of each line of the proof's right side."""
+    _outputs: tuple[int, ...] | None = None
+    """The qubits of the layout that are not garbage."""
 
     @property
     def exact(self) -> bool:
@@ -80,14 +81,15 @@ def export(
     `backend` is a `BackendV2`, a `Target`, or a name: "local", "fake_torino", "ibm_fez" or "least_busy".
     The result has the fewest two-qubit gates that were found, and of those the least calibrated error.
     With `as_program`, all qubits start in |0⟩ and only the measured bits matter.
+    A circuit that has a layout is read through it, so the new layout is about the same source.
     `fractional` asks a named device for its `rx` and `rzz` gates, and refuses a backend that has neither.
     """
     if effort not in WORK:
         raise CatqError(f"the effort is one of {', '.join(WORK)}, not {effort!r}")
     if not isinstance(seed, int | Integral) or not 0 <= seed < 2**62:
         raise CatqError(f"a seed is a whole number from 0 up to 2^62, not {seed!r}")
-    source = as_morphism(circuit)
-    logical = Logical(declare(source, as_program=True) if as_program else source)
+    reading = read(circuit, Options(as_program=as_program), unrouted=True).report()
+    source, logical = reading.circuit, Logical(reading)
     width = lower(logical.core).frame.lines.qubits
     backend = find_backend(backend, width + logical.idle, fractional)
     device = Device(backend, width + logical.idle)
@@ -105,7 +107,15 @@ def export(
             require_native(option.circuit, device)
             yardstick = theirs[0][0] if theirs else None
             reports = plain.report, option.report, yardstick
-            return Export(option.circuit, backend, proof, accepted.error_bound, *reports, option.native.qubits)
+            return Export(
+                option.circuit,
+                backend,
+                proof,
+                accepted.error_bound,
+                *reports,
+                option.native.qubits,
+                tuple(logical.outputs),
+            )
         logging.getLogger("catq").warning("catq: a routed circuit is dropped; the checker says: %s", accepted.reason)
     raise CatqError(f"the checker accepted no circuit for {device.name}, so none is returned")
 
@@ -166,9 +176,7 @@ class _Option:
 
     @cached_property
     def circuit(self) -> Any:
-        circuit = self.task.logical.to_qiskit(self.native, self.task.device.size, self.task.given)
-        circuit.metadata[PROOF_LINES] = list(self.native.qubits)
-        return circuit
+        return self.task.logical.to_qiskit(self.native, self.task.device.size, self.task.given)
 
     @cached_property
     def report(self) -> Report:

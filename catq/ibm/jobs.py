@@ -90,11 +90,13 @@ def _read(job_id: str, backend: str, outcome: Any) -> Result:
     names = list(notes["registers"])
     counts, *calibrations = (_joint(pub.data, names) for pub in outcome)
     sizes = [first.data[name].num_bits for name in names]
-    corrected = None
+    starts, scratch = [0, *itertools.accumulate(sizes)], set(notes.get("scratch", ()))
+    bits = {name: [b for b in range(*starts[at : at + 2]) if b not in scratch] for at, name in enumerate(names)}
+    shown, corrected = [own for own in bits.values() if own], None
     if calibrations:
-        corrected = _spaced(mitigated(counts, calibrations[0], calibrations[1], list(notes["measured"])), sizes)
-    registers = {name: _spaced(first.data[name].get_counts(), [size]) for name, size in zip(names, sizes, strict=True)}
-    return Result(job_id, backend, sum(counts.values()), _spaced(counts, sizes), registers, corrected)
+        corrected = _spaced(mitigated(counts, calibrations[0], calibrations[1], list(notes["measured"])), shown)
+    registers = {name: _spaced(counts, [own]) for name, own in bits.items() if own}
+    return Result(job_id, backend, sum(counts.values()), _spaced(counts, shown), registers, corrected)
 
 
 def _joint(data: Any, names: Sequence[str]) -> dict[str, int]:
@@ -103,8 +105,10 @@ def _joint(data: Any, names: Sequence[str]) -> dict[str, int]:
     return BitArray.concatenate_bits([data[name] for name in names]).get_counts()
 
 
-def _spaced(shares: Mapping[str, _Share], sizes: Sequence[int]) -> dict[str, _Share]:
-    """With a space between registers, and the largest share first."""
-    cuts = list(itertools.pairwise([0, *itertools.accumulate(reversed(sizes))]))
-    ordered = sorted(shares.items(), key=lambda item: (-item[1], item[0]))
-    return {" ".join(key[start:end] for start, end in cuts): share for key, share in ordered}
+def _spaced(shares: Mapping[str, _Share], registers: Sequence[Sequence[int]]) -> dict[str, _Share]:
+    """The shares of these bits alone, with a space between registers, and the largest share first."""
+    sums: dict[str, _Share] = {}
+    for key, share in shares.items():
+        shown = " ".join("".join([key[~bit] for bit in reversed(bits)]) for bits in reversed(registers))
+        sums[shown] = sums.get(shown, 0) + share
+    return dict(sorted(sums.items(), key=lambda item: (-item[1], item[0])))

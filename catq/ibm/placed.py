@@ -15,10 +15,11 @@ import numpy as np
 from catq.algebra.boxes import Barrier
 from catq.algebra.conversion import to_netlist
 from catq.algebra.effects import If
-from catq.algebra.morphism import Id, Morphism, Tensor
+from catq.algebra.morphism import Morphism, Tensor
 from catq.algebra.netlist import Netlist
 from catq.checker.proof import Step
 from catq.optimizer.windows import Parts
+from catq.question.exports import padded
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,6 @@ class Candidate:
     def after(self, source: Morphism, steps: Sequence[Step]) -> Candidate:
         """The same circuit as a candidate for `source`, given the steps from there to the source that it had."""
         return replace(self, steps=(*beside_spares(source, steps, self.spare(source)), *self.steps))
-
-
-def padded(source: Morphism, spare: int) -> Morphism:
-    """The source above `spare` wires that pass straight through."""
-    return source @ Id(spare) if spare else source
 
 
 def beside_spares(source: Morphism, steps: Sequence[Step], spare: int) -> list[Step]:

@@ -7,17 +7,16 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
-from qiskit.exceptions import QiskitError
 from qiskit.primitives import DataBin
 from qiskit.providers import BackendV2
-from qiskit.quantum_info import SparsePauliOp
 
+from catq.algebra.angles import by_name
 from catq.algebra.arguments import whole
 from catq.algebra.conversion import to_netlist
 from catq.algebra.effects import MeasureInto
@@ -25,15 +24,17 @@ from catq.algebra.errors import CatqError
 from catq.algebra.expansion import flatten
 from catq.algebra.framing import final_measurements
 from catq.algebra.morphism import Morphism, walk
-from catq.formats import as_morphism
+from catq.formats.qiskit.layouts import SCRATCH_BITS, listed
+from catq.formats.registry import as_loaded
 from catq.ibm import mitigation
 from catq.ibm.backends import LOCAL, find_backend, is_real, service_errors
 from catq.ibm.device import Device
 from catq.ibm.exporting import Export, export
 from catq.ibm.jobs import Job, Result
-from catq.ibm.logical import Logical
+from catq.ibm.observables import on_layout
 from catq.ibm.report import require_native
 from catq.ibm.simulation import in_use
+from catq.question.reading import Options, read
 
 MAX_SHOTS = 10_000_000
 """catq's own limit for a whole job: qiskit-ibm-runtime has none. A backend's `max_shots` holds too."""
@@ -50,7 +51,7 @@ def submit(
     shots: int = 4096,
     *,
     observables: Any = None,
-    parameters: Mapping[Any, float] | None = None,
+    parameters: Mapping[Any, Any] | None = None,
     mitigate: bool = False,
     effort: str = "normal",
     seed: int | None = None,
@@ -68,34 +69,41 @@ def submit(
 
     shots = whole(shots, "shots", 1)
     ready = isinstance(circuit, Export)
-    source = as_morphism(circuit.proof.left if ready else circuit)
+    loaded = as_loaded(circuit.proof.left if ready else circuit)
+    reading = read(loaded, unrouted=True).report()
+    source = reading.circuit
     values, sampling = _values(source, parameters or {}), observables is None
     if sampling:
         _require_measurements(source, mitigate)
     elif as_program:
         raise CatqError("as a program only measured bits matter, so there is no state left for observables")
     elif not ready:
-        source = _unmeasured(source)
+        reading = reading._replace(circuit=_unmeasured(source))
     elif "measure" in circuit.after.gates:
         raise CatqError("this export was optimized for its measurements; for observables, export it without them")
-    width = circuit.circuit.num_qubits if ready else Logical(source).qubits
+    width = circuit.circuit.num_qubits if ready else to_netlist(source).frame.lines.qubits
     backend = find_backend((circuit.backend if ready else LOCAL) if backend is None else backend, width, fractional)
     if not isinstance(backend, BackendV2):
         raise CatqError(f"a circuit runs on a BackendV2 or a backend's name, not on a {type(backend).__name__}")
     _require_shots(backend, shots, 3 if sampling and mitigate else 1)
-    exported = circuit if ready else export(source, backend, effort, seed=seed or 0, as_program=as_program)
+    if as_program and not ready:
+        reading = read(loaded, Options(as_program=True), unrouted=True)._replace(notes=())
+    exported = circuit if ready else export(reading, backend, effort, seed=seed or 0)
+    scratch = listed(exported.circuit, SCRATCH_BITS)
     bound = exported.circuit.assign_parameters({p: values[p.name] for p in exported.circuit.parameters})
     require_native(bound, Device(backend, width))
     bound, backend, ends = in_use(bound, backend, exported.circuit.layout.final_index_layout())
     options: dict[str, Any] = {} if is_real(backend) else {"simulator": {"seed_simulator": seed}}
     if sampling:
         primitive, amount = qiskit_ibm_runtime.Sampler, {"shots": shots}
-        pubs = _sampler_pubs(bound, backend, mitigate)
+        pubs = _sampler_pubs(bound, backend, mitigate, scratch)
     else:
         primitive, amount = qiskit_ibm_runtime.Estimator, {}
         options |= {"resilience_level": int(mitigate), "default_shots": shots}
         bound.metadata = {"catq": {"shots": shots}}
-        pubs = [(bound, _mapped(observables, ends, bound.num_qubits, None if ready else Logical(source).kept))]
+        outputs = range(len(ends)) if exported._outputs is None else exported._outputs
+        measured = on_layout(observables, len(ends), outputs, loaded)
+        pubs = [(bound, [observable.apply_layout(ends, bound.num_qubits) for observable in measured])]
     advice = "it was not sent again; look at your account's jobs before you retry, in case it did arrive"
     with service_errors(f"cannot submit the job to {backend.name}", advice * is_real(backend)):
         job = Job(primitive(backend, options=options).run(pubs, **amount))
@@ -107,7 +115,7 @@ def submit(
 
 def _values(source: Morphism, parameters: Mapping[Any, float]) -> dict[str, float]:
     """The value of each parameter of the source, by name."""
-    values = {getattr(key, "name", key): value for key, value in parameters.items()}
+    values = by_name(parameters)
     names = {name for symbol in source.symbols for name in _parameter_names(symbol)}
     if missing := names.difference(values):
         raise CatqError(f"the circuit cannot run until these parameters have values: {', '.join(sorted(missing))}")
@@ -146,36 +154,15 @@ def _unmeasured(source: Morphism) -> Morphism:
     return netlist.take(np.flatnonzero(~final)) if final.any() else source
 
 
-def _sampler_pubs(circuit: QuantumCircuit, backend: Any, mitigate: bool) -> list[Any]:
+def _sampler_pubs(circuit: QuantumCircuit, backend: Any, mitigate: bool, scratch: list[int]) -> list[Any]:
     names = [register.name for register in circuit.cregs if register.size]
     for name in names:
         try:
             DataBin(**{name: None})
         except (ValueError, TypeError, AttributeError):
             raise CatqError(f"the Sampler cannot report a register named {name!r}; rename it") from None
-    notes: dict[str, Any] = {"registers": names}
+    notes: dict[str, Any] = {"registers": names} | ({"scratch": scratch} if scratch else {})
     if mitigate:
         notes["measured"] = sorted(mitigation.measured_qubits(circuit))
     circuit.metadata = {"catq": notes}
     return [circuit, *(mitigation.calibrations(circuit, backend) if mitigate else ())]
-
-
-def _mapped(observables: Any, ends: list[int], size: int, kept: set[int] | None) -> list[SparsePauliOp]:
-    """The observables on the physical qubits where the logical ones end."""
-    width, mapped = len(ends), []
-    for given in (
-        observables if isinstance(observables, Sequence) and not isinstance(observables, str) else [observables]
-    ):
-        try:
-            observable = SparsePauliOp(given)
-        except (QiskitError, TypeError, ValueError):
-            raise CatqError(f"an observable is a string of I, X, Y and Z or a SparsePauliOp, not {given!r}") from None
-        if observable.num_qubits != width:
-            raise CatqError(f"an observable acts on {observable.num_qubits} qubits, and the circuit has {width}")
-        support = np.flatnonzero((observable.paulis.x | observable.paulis.z).any(axis=0)).tolist()
-        if kept is not None and not kept.issuperset(support):
-            raise CatqError(f"an observable acts on qubit {min(set(support) - kept)}, which is garbage")
-        mapped.append(observable.apply_layout(ends, size))
-    if not mapped:
-        raise CatqError("the list of observables is empty")
-    return mapped

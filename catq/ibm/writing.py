@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from catq.algebra.errors import CatqError
-from catq.formats.placement import Placement
+from catq.formats.placement import SCRATCH, comments
 
 _SUFFIXES = {".qasm": "qasm2", ".qasm2": "qasm2", ".qasm3": "qasm3", ".qpy": "qpy"}
 
@@ -24,6 +24,8 @@ def written(circuit: Any, format: str) -> bytes:
     from qiskit import qasm2, qasm3, qpy
     from qiskit.exceptions import QiskitError
 
+    from catq.formats.qiskit.layouts import SCRATCH_BITS, listed, placement_of
+
     try:
         if format == "qpy":
             qpy.dump(circuit, buffer := io.BytesIO())
@@ -33,7 +35,8 @@ def written(circuit: Any, format: str) -> bytes:
     except QiskitError as error:
         advice = "; write OpenQASM 3 (.qasm3) or QPY (.qpy)" * (format == "qasm2")
         raise CatqError(f"cannot write this circuit as {format}: {error.message.rstrip('.')}{advice}") from None
-    return f"{text.rstrip()}\n{Placement.of(circuit).comments()}".encode()
+    layout = placement.comments() if (placement := placement_of(circuit)) else ""
+    return f"{text.rstrip()}\n{comments({SCRATCH: listed(circuit, SCRATCH_BITS)})}{layout}".encode()
 
 
 def _split(circuit: Any) -> Any:

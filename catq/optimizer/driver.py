@@ -19,10 +19,13 @@ from catq.algebra.errors import CatqError
 from catq.algebra.morphism import Morphism
 from catq.checker.proof import Proof
 from catq.checker.senses import TOLERANCE, has_garbage
+from catq.formats.notes import note
+from catq.formats.placement import Loaded
 from catq.optimizer.context import WORK, Context, Pass
 from catq.optimizer.costs import COSTS, Cost
 from catq.optimizer.pipelines import pipeline
 from catq.optimizer.run import Gain, Progress, Run, Stage
+from catq.question.reading import Reading, read
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +39,8 @@ class Optimization(Displayed):
     stopped: str
     """Why the run ended: "done", "time" or "interrupt"."""
     _stage: Stage = field(compare=False)
+    _loaded: Loaded | None = field(default=None, compare=False)
+    """The circuit with the layout of the input, for whatever takes a circuit."""
 
     @property
     def exact(self) -> bool:
@@ -92,10 +97,10 @@ def optimize(
     """
     _require_options(cost, effort)
     until, seed, tolerance = deadline(seconds), whole(seed, "a seed"), distance(tolerance)
-    if not isinstance(circuit, Morphism):
-        from catq.formats import as_morphism
-
-        circuit = as_morphism(circuit)
+    source = read(circuit).report()
+    if source.placement and not isinstance(circuit, Reading):
+        note("the result's `circuit` has no layout; to keep it, give `dump`, `to_qiskit` or `prove` the whole result")
+    circuit = source.circuit
     exact_phase = bool(exact_phase) and not has_garbage(circuit)
     context = Context(cost, effort, seed, bool(ancillas), exact_phase, tolerance, until, executor)
     run = Run(circuit, context, check, progress)
@@ -107,7 +112,9 @@ def optimize(
     stopped = "interrupt" if interrupted.is_set() else "time" if context.stopped else "done"
     best = run.best
     proof = Proof(circuit, best.circuit, best.chain(), context.exact_phase, tolerance)
-    return Optimization(best.circuit, proof, run.bound(best) if check else None, stopped, best)
+    return Optimization(
+        best.circuit, proof, run.bound(best) if check else None, stopped, best, source.result(best.circuit)
+    )
 
 
 def _in_turn(run: Run, passes: Sequence[Pass]) -> None:

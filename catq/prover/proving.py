@@ -13,13 +13,14 @@ from catq.algebra.effects import Discard, Heap
 from catq.algebra.errors import CatqError
 from catq.algebra.framing import declare
 from catq.algebra.morphism import Morphism, wire_numbers
+from catq.algebra.objects import QUBIT
 from catq.checker.proof import Proof
 from catq.checker.senses import TOLERANCE, Claim, Rejected, Sense
-from catq.formats import as_morphism
 from catq.prover.method import Problem
-from catq.prover.posing import pose
 from catq.prover.residue import residue
 from catq.prover.verdict import Verdict
+from catq.question.pairs import Question, ask
+from catq.question.reading import Options, places, read
 
 _REMAINDER_SECONDS, _REMAINDER_GATES = 0.5, 300_000
 
@@ -43,16 +44,11 @@ def prove(
 
     `classical` compares two classical circuits as functions on bits, whatever their garbage holds.
     If one circuit is wider, its extra last qubits are heap and garbage; with `clean` they must end in |0⟩.
+    If one has more bits, its extra last bits are garbage. The verdict's `notes` list all such assumptions.
     With `as_program`, all qubits start in |0⟩ and only the measured bits matter.
     """
-    limits = distance(tolerance), deadline(seconds)
-    left, right, notes = pose(a, b, clean or exact_phase, as_program)
-    if classical and not (left.is_classical and right.is_classical):
-        raise CatqError("only circuits of X gates, controls and swaps can be compared as functions")
-    claim = Claim(Sense.between(left, right, exact_phase, classical), *limits)
-    if exact_phase and not claim.exact_phase:
-        notes += ("a circuit with garbage or measurement has no global phase to compare",)
-    return _verdict(Problem(left, right, claim), notes)
+    options = Options(as_program=as_program)
+    return answer(ask(a, b, options, clean=clean, exact_phase=exact_phase, classical=classical), tolerance, seconds)
 
 
 def prove_clean(
@@ -62,15 +58,22 @@ def prove_clean(
 
     The verdict is "equal" if they do, as it compares them with new wires in |0⟩.
     """
-    claim = Claim(Sense.CHANNEL, distance(tolerance), deadline(seconds))
-    morphism, wires = as_morphism(circuit), set(wire_numbers(ancillas))
-    left: Morphism = declare(morphism, wires, set(range(len(morphism.cod))) - wires)
+    morphism, placement, _, notes = read(circuit, unrouted=True)
+    wires, width = set(wire_numbers(ancillas)), morphism.dom.qubits
+    own = len(placement.initial) if placement else width
+    Options(wires, wires).require(own, morphism.cod.qubits)
+    heap, kept = places(morphism.dom, QUBIT), places(morphism.cod, QUBIT)
+    garbage = set(range(len(morphism.cod))).difference(kept[number] for number in wires)
+    left: Morphism = declare(morphism, [heap[number] for number in (*wires, *range(own, width))], garbage)
     right = Discard(left.dom) >> Heap(left.cod)
-    return _verdict(Problem(left, right, replace(claim, sense=Sense.between(left, right))), ())
+    return answer(Question(left, right, Sense.between(left, right), notes), tolerance, seconds)
 
 
-def _verdict(problem: Problem, notes: tuple[str, ...]) -> Verdict:
-    outcome, claim = problem.solve(), problem.claim
+def answer(question: Question, tolerance: float, seconds: float | None) -> Verdict:
+    """The verdict on a question that has been read."""
+    claim, notes = Claim(question.sense, distance(tolerance), deadline(seconds)), question.notes
+    problem = Problem(question.left, question.right, claim)
+    outcome = problem.solve()
     verdict = Verdict("unknown", outcome.method, tried=outcome.tried, notes=notes)
     if outcome.steps is not None:
         proof = Proof(problem.left, problem.right, outcome.steps, claim.exact_phase, claim.tolerance, claim.classical)

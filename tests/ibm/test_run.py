@@ -2,17 +2,23 @@ import json
 import math
 import sys
 
+import numpy as np
 import pytest
 import qiskit_ibm_runtime
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, transpile
 from qiskit.circuit import Parameter
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.primitives.containers import ObservablesArray
+from qiskit.quantum_info import Pauli, PauliList, SparseObservable, SparsePauliOp
+from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError
 from qiskit_ibm_runtime.accounts import InvalidAccountError
 from qiskit_ibm_runtime.exceptions import IBMRuntimeError
 
+import catq
 from catq import CX, CatqError, Discard, H, Id, Measure, X, ibm
+from catq.formats.placement import Loaded
+from catq.ibm.observables import on_layout
 from tests.ibm.devices import fake, target, toffolis
 
 BELL = H @ Id(1) >> CX
@@ -244,3 +250,43 @@ def test_fractional_gates_are_asked_of_the_service_and_refused_where_there_are_n
     source = QuantumCircuit(2)
     source.rzz(0.3, 0, 1)
     assert ibm.export(source, "fake_fractional", "fast", fractional=True).after.two_qubit == 1
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        tuple,
+        iter,
+        PauliList,
+        np.array,
+        lambda names: [names[:1], [PauliList(names[1:2]), Pauli(names[2])]],
+        lambda names: np.array([[{name: 1}] for name in names]),
+        lambda names: [SparseObservable(name) for name in names],
+        ObservablesArray,
+    ],
+)
+def test_each_listed_observable_has_its_own_value(listed):
+    found = on_layout(listed(["XX", "YI", "IZ"]), 2, range(2), Loaded(catq.CX))
+    assert found == [SparsePauliOp(name) for name in ("XX", "YI", "IZ")]
+
+
+def test_observables_follow_the_layout_that_a_circuit_came_with():
+    source = QuantumCircuit(3)
+    source.x(0)
+    source.cx([0, 2], [2, 0])
+    routed = transpile(source, coupling_map=CouplingMap.from_line(5), initial_layout=[4, 0, 1], seed_transpiler=1)
+    observables = ["IIZ", "IZI", "ZII", SparsePauliOp("ZII").apply_layout(routed.layout)]
+    values = catq.ibm.run(routed, observables=observables, shots=20, effort="fast", seed=1).values
+    assert np.round(values).tolist() == [1, 1, -1, -1]
+
+
+def test_only_the_outputs_of_a_circuit_are_reported():
+    start = catq.Heap(2) >> catq.H @ catq.X
+    term = start >> catq.Measure @ catq.Measure >> catq.Discard(catq.bit) @ catq.Id(catq.bit)
+    for circuit in (term, catq.to_qiskit(term), catq.ibm.export(term, "local", "fast")):
+        result = catq.ibm.run(circuit, shots=20, effort="fast", seed=1)
+        assert result.counts == {"1": 20} and list(result.registers.values()) == [{"1": 20}]
+    exported = catq.ibm.export(start >> catq.Discard(1) @ catq.Id(1), "local", "fast")
+    assert np.round(catq.ibm.run(exported, observables="Z", shots=20, seed=1).values).tolist() == [-1]
+    with pytest.raises(catq.CatqError, match="which is garbage"):
+        catq.ibm.run(exported, observables="ZZ")

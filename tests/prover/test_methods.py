@@ -14,7 +14,7 @@ from catq.algebra.lowering import lower
 from catq.checker.senses import Claim, Sense
 from catq.optimizer.passes.merge import merged
 from catq.prover.method import METHODS, Problem
-from catq.prover.posing import pose
+from catq.question.pairs import ask
 from tests.checker.claims import mutated, same
 from tests.circuits import CLIFFORD_T, REVERSIBLE, random_netlist
 
@@ -179,7 +179,7 @@ def brickwork(width=24, layers=3):
         for _ in range(4):
             gates += [*(catq.U(*(rng.uniform(0, 3) for _ in "abc")).on(wire) for wire in pair), CX.on(*pair)]
     source = catq.to_qiskit(Netlist(width, gates))
-    return pose(source, transpile(source, basis_gates=["cz", "rz", "sx"], optimization_level=3, seed_transpiler=1))[:2]
+    return ask(source, transpile(source, basis_gates=["cz", "rz", "sx"], optimization_level=3, seed_transpiler=1))[:2]
 
 
 def test_windows_prove_resynthesis_with_general_angles():

@@ -13,7 +13,8 @@ from catq.algebra.effects import If, Reset
 from catq.algebra.morphism import Morphism
 from catq.algebra.netlist import Netlist
 from catq.algebra.objects import QUBIT
-from catq.formats.layout import Group, Names, note_frame, register_names
+from catq.formats.layout import Group, Names, note_frame, register_names, scratch_bits
+from catq.formats.placement import SCRATCH, comments
 from catq.formats.qasm.gates import KNOWN, LIBRARY, call, definition, spelling
 from catq.formats.qasm.source import KEYWORDS
 
@@ -107,7 +108,7 @@ class Writer(ABC):
         else:
             pieces = list(self._compiled(heads, special))
         note_frame(netlist, self.title)
-        return "".join(["\n".join(self.preamble()), "\n", *pieces])
+        return "".join(["\n".join(self.preamble()), "\n", *pieces, comments({SCRATCH: scratch_bits(netlist)})])
 
     def _compiled(self, heads: Sequence[str | None], special: Sequence[int]) -> Iterator[str]:
         """The kernel writes the runs of gates between the special ones."""

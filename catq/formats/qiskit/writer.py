@@ -20,15 +20,17 @@ from catq.algebra.gates import P, Phase, X
 from catq.algebra.morphism import Choice, Id, Morphism, Trait, as_controlled, walk
 from catq.algebra.netlist import Netlist
 from catq.algebra.objects import BIT
-from catq.formats.layout import Names, groups, plain, prepared
+from catq.formats.layout import Names, groups, plain, prepared, scratch_bits
+from catq.formats.placement import Placement
 from catq.formats.qiskit.angles import Parameters
 from catq.formats.qiskit.conditions import write_condition
+from catq.formats.qiskit.layouts import SCRATCH_BITS, set_layout
 
 _STANDARD = library.get_standard_gate_name_mapping()
 
 
-def write_circuit(morphism: Morphism) -> QuantumCircuit:
-    netlist = prepared(morphism, _simpler)
+def write_circuit(morphism: Morphism, placement: Placement | None = None) -> QuantumCircuit:
+    netlist = prepared(placement.physical(morphism) if placement else morphism, _simpler)
     circuit = QuantumCircuit()
     bits: dict[int, Any] = {}
     found = groups(netlist)
@@ -44,6 +46,10 @@ def write_circuit(morphism: Morphism) -> QuantumCircuit:
             circuit.add_register(members)
         bits.update(zip(lines, members, strict=False))
     _Writer().fill(circuit, netlist, [bits[line] for line in range(netlist.width)], circuit.cregs)
+    if scratch := scratch_bits(netlist):
+        circuit.metadata[SCRATCH_BITS] = scratch
+    if placement:
+        set_layout(circuit, placement)
     return circuit
 
 

@@ -12,7 +12,7 @@ from catq.algebra.morphism import On, Trait
 from catq.algebra.netlist import Frame, Netlist
 from catq.algebra.normal_form import dilate
 from catq.checker.senses import Sense
-from catq.formats.layout import ranges
+from catq.formats.notes import ranges
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Finding, Problem
 from catq.prover.methods.states import on_product_states
