@@ -13,7 +13,7 @@ from peers import argument_parser, cpu_timed
 from qiskit import qasm2
 
 import catq
-from catq.algebra.lowering import to_gates
+from catq.algebra.netlists.lowering import to_gates
 
 
 def best(call, repeats=5):

@@ -18,7 +18,7 @@ from qiskit_ibm_runtime import Sampler
 
 from catq import ibm
 from catq.ibm.backends import find_backend
-from catq.ibm.simulation import in_use
+from catq.ibm.running.simulation import in_use
 
 INPUTS = 4
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from peers import apart, argument_parser, cpu_timed, mean
 
 import catq
-from catq.algebra.lowering import lower
+from catq.algebra.netlists.lowering import lower
 
 
 def circuits(options):

@@ -1,9 +1,9 @@
-from .algebra.angles import Angle, pi, symbol
-from .algebra.boxes import Barrier, Box, Repeat, Subroutine
-from .algebra.counts import Counts
-from .algebra.effects import Discard, Heap, If, Measure, MeasureInto, Reset
-from .algebra.errors import CatqError, InputError, LimitError
-from .algebra.gates import (
+from .algebra.counting.counts import Counts
+from .algebra.netlists.netlist import Netlist
+from .algebra.terms.angles import Angle, pi, symbol
+from .algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
+from .algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
+from .algebra.terms.gates import (
     C3SX,
     CCX,
     CCZ,
@@ -61,9 +61,8 @@ from .algebra.gates import (
     Z,
     rotation,
 )
-from .algebra.morphism import Id, Morphism, Wires
-from .algebra.netlist import Netlist
-from .algebra.objects import bit, qubit
+from .algebra.terms.morphism import Id, Morphism, Wires
+from .algebra.terms.objects import bit, qubit
 from .checker.proof import Proof
 from .drawing import draw
 from .formats import dump, dumps, from_pyzx, from_qiskit, load, loads, to_pyzx, to_qiskit
@@ -84,6 +83,7 @@ from .question.meanings import (
     to_term,
     to_truth_table,
 )
+from .support.errors import CatqError, InputError, LimitError
 
 # fmt: off
 __all__ = [

@@ -14,7 +14,7 @@ from pathlib import Path
 import typer
 
 import catq
-from catq.algebra.gate import TABLE
+from catq.algebra.terms.gate import TABLE
 from catq.cli.app import build
 
 MODULES = (

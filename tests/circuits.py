@@ -8,7 +8,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
 from catq import CCX, CX, CZ, SWAP, SX, Discard, H, Heap, Id, Netlist, Reset, Rx, Rz, S, Sdg, T, Tdg, Wires, X, Z, pi
-from catq.algebra.gate import TABLE
+from catq.algebra.terms.gate import TABLE
 
 ROWS = [row for row in TABLE.values() if row.qiskit]
 CLIFFORD_T = [H, X, Z, S, Sdg, T, T, Tdg, Tdg, SX, CX, CX, CX, CX, CZ, CCX]

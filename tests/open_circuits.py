@@ -5,9 +5,9 @@ import random
 import numpy as np
 
 from catq import CCX, CCZ, CH, CSWAP, CX, CZ, RCCX, SWAP, H, If, MeasureInto, Netlist, Reset, Ry, Rz, S, T, Tdg, X, Y, Z
-from catq.algebra.boxes import Barrier
-from catq.algebra.netlist import Frame
-from catq.algebra.objects import bit, qubit
+from catq.algebra.netlists.netlist import Frame
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.objects import bit, qubit
 from catq.checker.core import check_chain
 from catq.checker.senses import Claim, Rejected, Sense
 from catq.semantics.channel import to_channel

@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from pathlib import Path
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.files import PathLike
-from catq.algebra.morphism import Id
+from catq.algebra.terms.morphism import Id
 from catq.batch import workers
 from catq.batch.journal import Journal
 from catq.batch.task import Outcome, Task
 from catq.formats.registry import FORMATS, output_format
 from catq.optimizer import optimize
 from catq.optimizer.context import cores
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.files import PathLike
 
 _IN_FLIGHT = 32
 

@@ -14,10 +14,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from catq.algebra.counts import Counts
-from catq.algebra.errors import LimitError
-from catq.algebra.limits import MAX_FILE_BYTES, require
+from catq.algebra.counting.counts import Counts
 from catq.batch.task import Outcome, Task
+from catq.support.errors import LimitError
+from catq.support.limits import MAX_FILE_BYTES, require
 
 NAME = ".catq-batch.jsonl"
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from catq.algebra.counts import Counts, counts
-from catq.algebra.errors import CatqError
-from catq.algebra.files import write_atomic
-from catq.algebra.morphism import Morphism
+from catq.algebra.counting.counts import Counts, counts
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof, Step
 from catq.checker.storage import proof_to_text
 from catq.formats import dump
 from catq.optimizer import optimize
 from catq.question.reading import Options, Reading, read
+from catq.support.errors import CatqError
+from catq.support.files import write_atomic
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from catq.algebra.errors import CatqError
 from catq.batch.task import Outcome, Task, search
+from catq.support.errors import CatqError
 
 Outcomes = Generator[tuple[Task, Outcome], None, None]
 _Started = tuple[Future[Any], Callable[[], Outcome]]

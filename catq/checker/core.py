@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Protocol
 
-from catq.algebra.arguments import distance
-from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.checker import steps as _steps
 from catq.checker.proof import Proof, Step
 from catq.checker.schema import validate, validate_circuit
 from catq.checker.senses import Claim, Rejected, Sense, has_garbage
+from catq.support.arguments import distance
+from catq.support.errors import CatqError
 
 OTHER_CIRCUITS = "the proof is about other circuits"
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError, AssertionError)

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catq.algebra.netlist import Frame, Netlist
+from catq.algebra.netlists.netlist import Frame, Netlist
 from catq.checker.senses import Rejected
 
 

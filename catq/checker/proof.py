@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from catq.algebra.display import Displayed
-from catq.algebra.files import PathLike, read_text, source_name, write_atomic
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.senses import TOLERANCE, Sense
+from catq.support.display import Displayed
+from catq.support.files import PathLike, read_text, source_name, write_atomic
 
 
 @dataclass(frozen=True)

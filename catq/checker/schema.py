@@ -19,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.morphism import Morphism, walk
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.morphism import Morphism, walk
 from catq.checker.proof import Step
 from catq.checker.senses import Rejected
 

@@ -12,10 +12,10 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from catq.algebra.angles import Angle
-from catq.algebra.boxes import Repeat
-from catq.algebra.morphism import Choice, Morphism, Trait
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.boxes import Repeat
+from catq.algebra.terms.morphism import Choice, Morphism, Trait
 
 TOLERANCE = 1e-7
 

@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.angles import Angle, Symbol
-from catq.algebra.boxes import Barrier, Box, Opaque, Repeat, Subroutine
-from catq.algebra.effects import AssertZero, Discard, Effect, Heap, If
-from catq.algebra.errors import InputError
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, walk
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import BIT, QUBIT, Ty
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle, Symbol
+from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, walk
+from catq.algebra.terms.objects import BIT, QUBIT, Ty
 from catq.checker.proof import Proof, Step
+from catq.support.errors import InputError
 
 FORMAT, VERSION = "catq-proof", 1
 

@@ -11,8 +11,8 @@ from typing import Annotated, Any
 
 import typer
 
-from catq.algebra.errors import CatqError
 from catq.cli.output import Status, fail
+from catq.support.errors import CatqError
 
 COMMANDS = ("optimize", "prove", "check", "export", "run", "laws", "oracle", "convert", "stats", "draw")
 
@@ -40,7 +40,7 @@ def _options(
 def build(names: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(callback=_options, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     for name in names:
-        command = importlib.import_module(f"catq.cli.{name}").command
+        command = importlib.import_module(f"catq.cli.commands.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:

@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_WIRES, require
 from catq.formats.placement import Loaded
 from catq.formats.registry import load_whole
 from catq.question.reading import Options
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_WIRES, require
 
 
 class Effort(StrEnum):

@@ -12,8 +12,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from catq.algebra.counts import Counts
-from catq.algebra.errors import InputError
+from catq.algebra.counting.counts import Counts
+from catq.support.errors import InputError
 
 
 class Status(IntEnum):

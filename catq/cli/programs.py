@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
-from catq.algebra.effects import Measure
-from catq.algebra.files import decode, read_bytes, source_name
-from catq.algebra.morphism import Morphism, tensor
+from catq.algebra.terms.effects import Measure
+from catq.algebra.terms.morphism import Morphism, tensor
 from catq.cli.output import say, say_json, say_table
 from catq.formats.placement import Loaded
 from catq.formats.registry import read
+from catq.support.files import decode, read_bytes, source_name
 
 if TYPE_CHECKING:
     from catq.ibm import Result

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from catq.algebra.errors import CatqError
 from catq.cli.output import console, printable, say
+from catq.support.errors import CatqError
 
 _QUIET_SECONDS = 5.0
 

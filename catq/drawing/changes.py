@@ -8,10 +8,10 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from catq.algebra.angles import ZERO
-from catq.algebra.conversion import to_netlist
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Frame
+from catq.algebra.terms.angles import ZERO
+from catq.algebra.terms.morphism import Morphism
 from catq.drawing.figure import Element, Figure, every
 from catq.drawing.labels import counted
 from catq.drawing.tracing import trace

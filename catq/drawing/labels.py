@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from catq.algebra.angles import Angle
-from catq.algebra.gate import Gate
-from catq.algebra.netlist import Netlist
-from catq.formats.layout import groups
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.gate import Gate
+from catq.formats.writing import groups
 
 _LONGEST_NAME = 28
 _LARGEST_FRACTION = 10**5

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from catq.algebra.files import PathLike, write_atomic
 from catq.drawing.markup import STYLE, text, wrapped
 from catq.formats import as_morphism
+from catq.support.files import PathLike, write_atomic
 
 _STEPS_IN_A_CELL, _STEPS_ON_A_PAGE = 12, 60
 _PAGE = """<!DOCTYPE html>

@@ -5,8 +5,8 @@ from __future__ import annotations
 import bisect
 from collections.abc import Mapping, Sequence
 
+from catq.drawing.arranging import Layout, Spot
 from catq.drawing.figure import Figure, Shape
-from catq.drawing.layout import Layout, Spot
 from catq.drawing.pen import Area, Move, Pen
 
 _MOST_CENTRED = 12

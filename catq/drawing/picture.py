@@ -8,10 +8,6 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, Literal
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.files import PathLike, write_atomic
-from catq.algebra.limits import MAX_GATES, MAX_WIRES
 from catq.drawing import zx
 from catq.drawing.canvas import Patch, document
 from catq.drawing.labels import counted
@@ -20,6 +16,10 @@ from catq.drawing.svg import to_patch
 from catq.drawing.text import to_text
 from catq.drawing.tracing import trace
 from catq.formats import as_morphism
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.files import PathLike, write_atomic
+from catq.support.limits import MAX_GATES, MAX_WIRES
 
 View = Literal["circuit", "zx", "zx-reduced"]
 VIEWS = ("circuit", "zx", "zx-reduced")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Proof, Step
 from catq.drawing.changes import compared
 from catq.drawing.figure import every

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
-from catq.algebra.counts import counts
-from catq.algebra.errors import CatqError, LimitError
-from catq.algebra.morphism import Morphism
-from catq.checker.axioms import substitute
+from catq.algebra.counting.counts import counts
+from catq.algebra.terms.morphism import Morphism
+from catq.checker.diagrams.axioms import substitute
 from catq.checker.proof import Proof
 from catq.drawing.canvas import Patch
 from catq.drawing.figure import every
@@ -23,6 +22,7 @@ from catq.optimizer.driver import Optimization
 from catq.prover.counterexample import Counterexample
 from catq.prover.verdict import Verdict
 from catq.rewriting import Calculation, Law, Rewriting
+from catq.support.errors import CatqError, LimitError
 
 Circuits = Mapping[str, Morphism]
 

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from catq.algebra.bundles import bundle
+from catq.algebra.terms.bundles import bundle
 from catq.drawing.figure import BOXES, ENDS, Element, Figure, Shape, every
 from catq.drawing.labels import number
 

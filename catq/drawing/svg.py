@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from catq.algebra.objects import BIT, QUBIT
+from catq.algebra.terms.objects import BIT, QUBIT
+from catq.drawing.arranging import Layout, align
 from catq.drawing.canvas import FAINT, INK, LETTER, PAPER, Patch, beside, caption, stacked, tag, words
 from catq.drawing.figure import BOXES, WRITES, Element, Figure, Shape
-from catq.drawing.layout import Layout, align
 from catq.drawing.painting import paint
 from catq.drawing.pen import Area, Move, ports
 

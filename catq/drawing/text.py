@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from catq.algebra.objects import BIT, QUBIT
+from catq.algebra.terms.objects import BIT, QUBIT
+from catq.drawing.arranging import Layout
 from catq.drawing.figure import BOXES, WRITES, Element, Figure, Shape
-from catq.drawing.layout import Layout
 from catq.drawing.painting import paint
 from catq.drawing.pen import Area, Move, ports
 

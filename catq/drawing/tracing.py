@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Sequence
 
-from catq.algebra.boxes import Barrier, Box, Opaque, Repeat, Subroutine
-from catq.algebra.effects import AssertZero, Discard, Heap, If, Measure, MeasureInto, Reset
-from catq.algebra.gate import Gate
-from catq.algebra.gates import SWAP, Phase, X, Z
-from catq.algebra.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, as_controlled
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import BIT
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.effects import AssertZero, Discard, Heap, If, Measure, MeasureInto, Reset
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import SWAP, Phase, X, Z
+from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, as_controlled
+from catq.algebra.terms.objects import BIT
 from catq.drawing.figure import ENDS, NO_WIRE, WRITES, Element, Figure, Shape, Tap
 from catq.drawing.labels import angle_label, counted, gate_label, line_names, number, shown
 

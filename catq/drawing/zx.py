@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catq.algebra.angles import pi
-from catq.algebra.boxes import Barrier
-from catq.algebra.errors import CatqError
-from catq.algebra.expansion import flatten
-from catq.algebra.framing import final_measurements, renumbered
-from catq.algebra.limits import require
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.framing import final_measurements, renumbered
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.angles import pi
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.morphism import Morphism
 from catq.drawing.canvas import FAINT, INK, LETTER, PAPER, Patch, caption, stacked, tag, words
 from catq.drawing.labels import angle_label, counted, line_names, shown
 from catq.formats.zx import to_pyzx
+from catq.support.errors import CatqError
+from catq.support.limits import require
 
 _MOST_UNFOLDED = 5_000_000
 _STEP, _PITCH, _MARGIN = 40, 48, 24

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.algebra.text.circuits import circuit_text, parse_circuit
 
 

@@ -6,13 +6,13 @@ import io
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from catq.algebra.boxes import Barrier
-from catq.algebra.errors import CatqError, InputError
-from catq.algebra.limits import MAX_CONTROLS, MAX_WIRES, require
-from catq.algebra.morphism import Morphism, as_controlled
-from catq.algebra.netlist import Netlist, Register
-from catq.formats.layout import groups, note_renamed
+from catq.algebra.netlists.netlist import Netlist, Register
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.formats.notes import note
+from catq.formats.writing import groups, note_renamed
+from catq.support.errors import CatqError, InputError
+from catq.support.limits import MAX_CONTROLS, MAX_WIRES, require
 
 
 def read_lines(text: str, source: str | None, read_line: Callable[[list[str]], None]) -> int:

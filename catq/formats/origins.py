@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from catq.algebra.framing import settled
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import BIT, QUBIT
-from catq.formats.layout import prepared
+from catq.algebra.netlists.framing import settled
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import BIT, QUBIT
 from catq.formats.notes import note, ranges
 from catq.formats.placement import Loaded, Origin, Placement
+from catq.formats.writing import prepared
 
 
 def laid_out(loaded: Loaded, holds_frame: bool) -> tuple[Morphism, Placement | None]:

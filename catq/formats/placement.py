@@ -9,13 +9,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.errors import InputError
-from catq.algebra.framing import declare, renumbered
-from catq.algebra.limits import MAX_WIRES
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import BIT, QUBIT
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.framing import declare, renumbered
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import BIT, QUBIT
+from catq.support.errors import InputError
+from catq.support.limits import MAX_WIRES
 
 SCRATCH = "scratch bits"
 DAMAGED = [-1]

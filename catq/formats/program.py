@@ -11,15 +11,15 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.boxes import Barrier
-from catq.algebra.effects import If
-from catq.algebra.errors import CatqError
-from catq.algebra.gate import Gate
-from catq.algebra.limits import MAX_BROADCAST, MAX_GATES, MAX_WIRES, require
-from catq.algebra.morphism import Id, Morphism
-from catq.algebra.netlist import Frame, Indices, Netlist, Register
-from catq.algebra.objects import BIT, QUBIT, Ty
+from catq.algebra.netlists.netlist import Frame, Indices, Netlist, Register
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Id, Morphism
+from catq.algebra.terms.objects import BIT, QUBIT, Ty
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_BROADCAST, MAX_GATES, MAX_WIRES, require
 
 
 class Program:

@@ -6,22 +6,22 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from catq.algebra.angles import Angle
-from catq.algebra.boxes import Box, Opaque, Subroutine
-from catq.algebra.controls import controlled_definition
-from catq.algebra.effects import If, MeasureInto
-from catq.algebra.errors import CatqError
-from catq.algebra.expansion import unfold
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Id, Morphism, as_controlled
-from catq.algebra.netlist import Netlist, Register
-from catq.formats.layout import Group, groups, plain, prepared
+from catq.algebra.netlists.expansion import unfold
+from catq.algebra.netlists.netlist import Netlist, Register
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.boxes import Box, Opaque, Subroutine
+from catq.algebra.terms.controls import controlled_definition
+from catq.algebra.terms.effects import If, MeasureInto
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Id, Morphism, as_controlled
 from catq.formats.notes import note
 from catq.formats.qasm.angles import angle_text, simple_angle
 from catq.formats.qasm.flat import read_flat
 from catq.formats.qasm.gates import call, spelling
 from catq.formats.qasm.source import plain_text
 from catq.formats.qasm.writer import Writer
+from catq.formats.writing import Group, groups, plain, prepared
+from catq.support.errors import CatqError
 
 _PHASE = "// catq global phase: "
 _MOST_ELSE_BITS = 6

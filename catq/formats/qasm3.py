@@ -5,22 +5,22 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 
-from catq.algebra import gates
-from catq.algebra.angles import Angle, Symbol
-from catq.algebra.boxes import Barrier, Box, Opaque, Repeat, Subroutine
-from catq.algebra.effects import If, MeasureInto
-from catq.algebra.errors import CatqError
-from catq.algebra.expansion import unfold
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Choice, Id, Morphism, as_controlled, walk
-from catq.algebra.netlist import Netlist
-from catq.formats.layout import Group, groups, note_renamed, plain, prepared
+from catq.algebra.netlists.expansion import unfold
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms import gates
+from catq.algebra.terms.angles import Angle, Symbol
+from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.effects import If, MeasureInto
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled, walk
 from catq.formats.qasm.angles import angle_text
 from catq.formats.qasm.flat import read_flat
 from catq.formats.qasm.gates import LIBRARY, call, spelling
 from catq.formats.qasm.modifiers import has_disputed_phase
 from catq.formats.qasm.source import plain_text
 from catq.formats.qasm.writer import Writer
+from catq.formats.writing import Group, groups, note_renamed, plain, prepared
+from catq.support.errors import CatqError
 
 
 def read(text: str, source: str | None) -> Netlist:

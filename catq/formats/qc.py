@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import re
 
-from catq.algebra import gates
-from catq.algebra.boxes import Repeat, Subroutine
-from catq.algebra.controls import controlled_definition
-from catq.algebra.errors import CatqError, InputError
-from catq.algebra.expansion import unfold
-from catq.algebra.gate import Gate, sequence
-from catq.algebra.limits import MAX_GATES, require
-from catq.algebra.morphism import Morphism, as_controlled
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.expansion import unfold
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms import gates
+from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.controls import controlled_definition
+from catq.algebra.terms.gate import Gate, sequence
+from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.formats import listing
-from catq.formats.layout import prepared
 from catq.formats.notes import note, ranges
 from catq.formats.program import Program
 from catq.formats.qasm.angles import angle_text, simple_angle
+from catq.formats.writing import prepared
+from catq.support.errors import CatqError, InputError
+from catq.support.limits import MAX_GATES, require
 
 _WRITTEN = {gates.H: "H", gates.X: "X", gates.Y: "Y", gates.Z: "Z", gates.S: "P", gates.Sdg: "P*"}
 _WRITTEN |= {gates.T: "T", gates.Tdg: "T*"}

@@ -14,16 +14,16 @@ import sys
 from qiskit import qpy
 from qiskit.exceptions import QiskitError
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.errors import CatqError, InputError, LimitError
-from catq.algebra.framing import settled
-from catq.algebra.limits import MAX_GATES, require
-from catq.algebra.morphism import Morphism
-from catq.formats.layout import note_frame
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.framing import settled
+from catq.algebra.terms.morphism import Morphism
 from catq.formats.placement import Loaded, Placement
 from catq.formats.qiskit.layouts import with_layout
 from catq.formats.qiskit.reader import read_circuit
 from catq.formats.qiskit.writer import write_circuit
+from catq.formats.writing import note_frame
+from catq.support.errors import CatqError, InputError, LimitError
+from catq.support.limits import MAX_GATES, require
 
 _VERSION_AT, _ENCODING_AT = 6, 18
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import re
 
-from catq.algebra import gates
-from catq.algebra.boxes import Subroutine
-from catq.algebra.errors import CatqError, InputError
-from catq.algebra.expansion import unfold
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Morphism, as_controlled
-from catq.algebra.netlist import Frame, Netlist
+from catq.algebra.netlists.expansion import unfold
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms import gates
+from catq.algebra.terms.boxes import Subroutine
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.formats import listing
-from catq.formats.layout import prepared
 from catq.formats.notes import note, ranges
 from catq.formats.program import Program
+from catq.formats.writing import prepared
+from catq.support.errors import CatqError, InputError
 
 _PERES = Subroutine("peres", Netlist(3, [gates.CCX.on(0, 1, 2), gates.CX.on(0, 1)]))
 _GATES = {"t": gates.X, "f": gates.SWAP, "v": gates.SX, "v+": gates.SXdg, "p": _PERES, "pi": _PERES.dagger()}

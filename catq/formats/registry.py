@@ -15,13 +15,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-from catq.algebra.errors import CatqError, InputError, LimitError
-from catq.algebra.files import PathLike, decode, read_bytes, source_name, tidy, write_atomic
-from catq.algebra.gates import Rz
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.gates import Rz
+from catq.algebra.terms.morphism import Morphism
 from catq.formats.notes import note
 from catq.formats.placement import Loaded, Placement, with_comments
+from catq.support.errors import CatqError, InputError, LimitError
+from catq.support.files import PathLike, decode, read_bytes, source_name, tidy, write_atomic
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -11,15 +11,16 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
-from catq.algebra import gates, tape
-from catq.algebra.angles import ZERO, Angle, pi, symbol
-from catq.algebra.conversion import Builder
-from catq.algebra.errors import CatqError
-from catq.algebra.lowering import to_gates
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import Tape
+from catq.algebra.netlists import tape
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.lowering import to_gates
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import Tape
+from catq.algebra.terms import gates
+from catq.algebra.terms.angles import ZERO, Angle, pi, symbol
+from catq.algebra.terms.morphism import Morphism
 from catq.formats.registry import as_morphism
+from catq.support.errors import CatqError
 
 _PI = Fraction(math.pi)
 _SIMPLEST_FLOAT = 2**40

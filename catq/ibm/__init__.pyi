@@ -1,7 +1,7 @@
-from .exporting import Export, export
-from .jobs import Job, Result, fetch
-from .passes import OptimizePass
-from .report import Report
-from .running import run, submit
+from .compiling.exporting import Export, export
+from .compiling.report import Report
+from .running.jobs import Job, Result, fetch
+from .running.submitting import run, submit
+from .transpiler.passes import OptimizePass
 
 __all__ = ["Export", "Job", "OptimizePass", "Report", "Result", "export", "fetch", "run", "submit"]

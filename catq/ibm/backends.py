@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from catq.algebra.errors import CatqError
+from catq.support.errors import CatqError
 
 LOCAL, LEAST_BUSY = "local", "least_busy"
 

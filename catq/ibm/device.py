@@ -12,8 +12,8 @@ import rustworkx
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
-from catq.algebra.errors import CatqError
-from catq.ibm.placed import Coupling
+from catq.ibm.compiling.candidates import Coupling
+from catq.support.errors import CatqError
 
 ENTANGLERS = ("cz", "cx", "ecr", "rzz", "rxx")
 TURNS = ("rz", "p", "u1", "u", "u3")

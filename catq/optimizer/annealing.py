@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.tape import CX, EIGHTHS, SX, P, Tape
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.netlists.tape import CX, EIGHTHS, SX, P, Tape
 from catq.optimizer.geometry import ALL_TO_ALL, PRICES, Geometry
 from catq.optimizer.passes.merge import cancel
 

@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.optimizer.costs import Cost, key

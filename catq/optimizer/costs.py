@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from catq.algebra.counts import depth, tally
-from catq.algebra.morphism import Morphism
-from catq.algebra.outline import outline, qubits
+from catq.algebra.counting.counts import depth, tally
+from catq.algebra.counting.outline import outline, qubits
+from catq.algebra.terms.morphism import Morphism
 
 COSTS = ("cx", "t", "gates", "depth")
 Cost = str | Callable[[Morphism], float]

@@ -12,11 +12,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from catq.algebra.arguments import deadline, distance, whole
-from catq.algebra.counts import Counts, counts
-from catq.algebra.display import Displayed
-from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism
+from catq.algebra.counting.counts import Counts, counts
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Proof
 from catq.checker.senses import TOLERANCE, has_garbage
 from catq.formats.notes import note
@@ -24,8 +21,11 @@ from catq.formats.placement import Loaded
 from catq.optimizer.context import WORK, Context, Pass
 from catq.optimizer.costs import COSTS, Cost
 from catq.optimizer.pipelines import pipeline
-from catq.optimizer.run import Gain, Progress, Run, Stage
+from catq.optimizer.stages import Gain, Progress, Run, Stage
 from catq.question.reading import Reading, read
+from catq.support.arguments import deadline, distance, whole
+from catq.support.display import Displayed
+from catq.support.errors import CatqError
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,12 +10,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.angles import Angle, pi
-from catq.algebra.gate import Gate
-from catq.algebra.gates import SX, H, Rz, S, Sdg, Z
-from catq.algebra.morphism import Morphism, Placed
-from catq.algebra.netlist import Netlist
-from catq.checker.matrices import unit
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle, pi
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import SX, H, Rz, S, Sdg, Z
+from catq.algebra.terms.morphism import Morphism, Placed
+from catq.checker.matrices.runs import unit
 from catq.semantics.linear import to_matrix
 
 Matrix = NDArray[np.complex128]

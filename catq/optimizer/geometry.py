@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.tape import CX, Tape
+from catq.algebra.netlists.tape import CX, Tape
 
 _TOO_FAR = 6
 PRICES = np.maximum(1.0, 4.0 * (np.arange(_TOO_FAR + 1) - 1))

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from catq.algebra.angles import Angle
-from catq.algebra.effects import MeasureInto
-from catq.algebra.morphism import Morphism, Trait
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import CX, EIGHTHS, FENCE, SX, H, P, Tape, X
-from catq.checker.stabilizers import HeapSweep
-from catq.checker.sweep import Units, negated
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, SX, H, P, Tape, X
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.effects import MeasureInto
+from catq.algebra.terms.morphism import Morphism, Trait
+from catq.checker.paulis.stabilizers import HeapSweep
+from catq.checker.paulis.sweep import Units, negated
 
 _Gate = tuple[int, int, int]
 """A kind, a wire and an argument, as on a tape."""

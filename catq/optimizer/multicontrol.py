@@ -12,9 +12,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from catq.algebra.angles import Angle, pi
-from catq.algebra.gates import CX, RC3X, RCCX, P, Rz, X, Z
-from catq.algebra.morphism import Placed
+from catq.algebra.terms.angles import Angle, pi
+from catq.algebra.terms.gates import CX, RC3X, RCCX, P, Rz, X, Z
+from catq.algebra.terms.morphism import Placed
 
 Gates = list[Placed]
 Lines = Sequence[int]

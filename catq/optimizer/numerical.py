@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import FENCE, P, Tape
-from catq.checker.matrices import ROUNDING
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import FENCE, P, Tape
+from catq.checker.matrices.runs import ROUNDING
 from catq.optimizer.context import Context
 
 _SLACK = 5e-10

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from catq.algebra.morphism import Morphism
-from catq.algebra.outline import is_folded
+from catq.algebra.counting.outline import is_folded
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 from catq.optimizer.passes.anneal import Annealing, tidy
@@ -23,7 +23,7 @@ from catq.optimizer.passes.todd import todd
 from catq.optimizer.passes.toffolis import toffolis
 from catq.optimizer.passes.zx import zx
 from catq.optimizer.recipes import is_clifford_t
-from catq.optimizer.run import Run, Stage
+from catq.optimizer.stages import Run, Stage
 
 _SCOUT = Annealing("anneal", 0.3, own=2, fresh=2)
 _POLISH = Annealing("anneal", 0.7, own=2)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from catq.algebra.boxes import Subroutine
-from catq.algebra.caching import cached_by_op
-from catq.algebra.gate import Gate
-from catq.algebra.gates import RCCX, Rz
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Id, Morphism, as_controlled
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Subroutine
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import RCCX, Rz
+from catq.algebra.terms.morphism import Id, Morphism, as_controlled
+from catq.analysis.controlled_gates import controlled_gate, is_diagonal, opening
+from catq.analysis.relative_phases import UNCOMPUTING_TOFFOLI
 from catq.checker.proof import Step
 from catq.checker.steps.ancillas import on_heap
 from catq.optimizer import costs, multicontrol
 from catq.optimizer.multicontrol import Gates
-from catq.rewriting.controlled_gates import controlled_gate, is_diagonal, opening
-from catq.rewriting.relative_phases import UNCOMPUTING_TOFFOLI
+from catq.support.caching import cached_by_op
 
 FEWEST_CONTROLS = 3
 """With fewer controls than this, the plain lowering is the cheapest."""

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from catq.algebra.tape import CX, H, P, X
-from catq.checker.tableau import Tableau, ones
+from catq.algebra.netlists.tape import CX, H, P, X
+from catq.checker.paulis.tableau import Tableau, ones
 
 Gate = tuple[int, int, int]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 
 
 @dataclass(frozen=True)

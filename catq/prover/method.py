@@ -19,13 +19,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import check_chain
 from catq.checker.proof import Step
 from catq.checker.senses import Claim, Rejected
 from catq.prover.counterexample import Counterexample
 from catq.prover.sizes import lowered_size
+from catq.support.errors import CatqError
 
 Finding = Sequence[Step] | Counterexample
 Method = Callable[["Problem"], Iterator[Finding]]

@@ -8,12 +8,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from catq.algebra.arguments import deadline, distance
-from catq.algebra.effects import Discard, Heap
-from catq.algebra.errors import CatqError
-from catq.algebra.framing import declare
-from catq.algebra.morphism import Morphism, wire_numbers
-from catq.algebra.objects import QUBIT
+from catq.algebra.netlists.framing import declare
+from catq.algebra.terms.effects import Discard, Heap
+from catq.algebra.terms.morphism import Morphism, wire_numbers
+from catq.algebra.terms.objects import QUBIT
 from catq.checker.proof import Proof
 from catq.checker.senses import TOLERANCE, Claim, Rejected, Sense
 from catq.prover.method import Problem
@@ -21,6 +19,8 @@ from catq.prover.residue import residue
 from catq.prover.verdict import Verdict
 from catq.question.pairs import Question, ask
 from catq.question.reading import Options, places, read
+from catq.support.arguments import deadline, distance
+from catq.support.errors import CatqError
 
 _REMAINDER_SECONDS, _REMAINDER_GATES = 0.5, 300_000
 

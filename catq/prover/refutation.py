@@ -8,19 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from catq.algebra.angles import Symbol
-from catq.algebra.effects import Heap
-from catq.algebra.gates import CX, H, S, X
-from catq.algebra.limits import MAX_GATES, require
-from catq.algebra.morphism import Morphism, Trait, walk
-from catq.algebra.netlist import Netlist
-from catq.checker.matrices import ROUNDING
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Symbol
+from catq.algebra.terms.effects import Heap
+from catq.algebra.terms.gates import CX, H, S, X
+from catq.algebra.terms.morphism import Morphism, Trait, walk
+from catq.checker.matrices.runs import ROUNDING
 from catq.checker.senses import Rejected
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Problem
 from catq.prover.results import Comparison, Result
 from catq.semantics.sparse import Sparse, prepare, spelled
 from catq.semantics.superposition import group
+from catq.support.limits import MAX_GATES, require
 
 MOST_TERMS = 2**14
 

@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.conversion import to_netlist
-from catq.algebra.framing import opened
-from catq.algebra.limits import require
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Compose, Id, Morphism, On, Trait
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.tape import FENCE, SX, P, Tape, X
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.framing import opened
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.netlists.tape import FENCE, SX, P, Tape, X
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.morphism import Compose, Id, Morphism, On, Trait
+from catq.checker.paulis.sweep import Sweep, Turn, Units, negated
+from catq.checker.paulis.tableau import Tableau
 from catq.checker.proof import Step
 from catq.checker.senses import Claim, Rejected
-from catq.checker.sweep import Sweep, Turn, Units, negated
-from catq.checker.tableau import Tableau
 from catq.prover.cliffords import Gate, Gathering, inverse, onto_z, undoing
 from catq.prover.method import Problem
+from catq.support.limits import require
 
 _SLACK = 1e-10
 _MOST_ROTATIONS = 400

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.checker.matrices import Array, aligned
+from catq.checker.matrices.runs import Array, aligned
 
 
 class Result(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from catq.algebra.boxes import Repeat
-from catq.algebra.morphism import Choice, Morphism, as_controlled, fold
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Repeat
+from catq.algebra.terms.morphism import Choice, Morphism, as_controlled, fold
 
 
 def lowered_size(circuit: Morphism) -> int:

@@ -10,8 +10,8 @@ import random
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from catq.checker.logic import FALSE, INPUT, TRUE, Logic
-from catq.checker.propagation import FORGET
+from catq.checker.paths.logic import FALSE, INPUT, TRUE, Logic
+from catq.checker.paths.propagation import FORGET
 from catq.checker.senses import Claim, Rejected
 
 _RUNS = 1024

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from catq.algebra.display import Displayed
-from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Proof
 from catq.prover.counterexample import Counterexample
+from catq.support.display import Displayed
+from catq.support.errors import CatqError
 
 _LONGEST_SHOWN = 40
 

@@ -9,12 +9,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from catq.algebra.arguments import distance
-from catq.algebra.errors import CatqError
-from catq.algebra.framing import renumbered
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.framing import renumbered
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import OTHER_CIRCUITS, CheckResult, check_proof
 from catq.checker.proof import Proof
 from catq.formats.placement import Loaded
@@ -23,6 +21,8 @@ from catq.question.conditionals import gate_by_gate, has_conditional
 from catq.question.exports import as_exported
 from catq.question.pairs import NAMES, ask, is_unrouted, without_layout
 from catq.question.reading import NO_OPTIONS, Options, read
+from catq.support.arguments import distance
+from catq.support.errors import CatqError
 
 _Reading = tuple[Morphism, Morphism, Sequence[str]]
 """What may stand at the left and right ends of a proof, and the notes on how the user's circuits became those."""

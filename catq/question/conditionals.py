@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from catq.algebra.boxes import Barrier
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import If
-from catq.algebra.expansion import flatten
-from catq.algebra.gate import Gate
-from catq.algebra.lowering import to_gates
-from catq.algebra.morphism import Id, Morphism, Placed, as_controlled, walk
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import Ty
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.lowering import to_gates
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Id, Morphism, Placed, as_controlled, walk
+from catq.algebra.terms.objects import Ty
 
 _MOST_CASES = 64
 _ROUNDING = 2e-12

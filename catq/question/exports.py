@@ -9,11 +9,11 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.framing import numbers_in_file, renumbered, settled
-from catq.algebra.morphism import Id, Morphism
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import BIT, QUBIT, bit, qubit
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.framing import numbers_in_file, renumbered, settled
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.morphism import Id, Morphism
+from catq.algebra.terms.objects import BIT, QUBIT, bit, qubit
 from catq.formats.placement import Loaded, Placement
 from catq.question.reading import Reading, subject, through_layout
 

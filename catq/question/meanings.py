@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
-from catq.algebra import conversion
-from catq.algebra.counts import counts as _counts
-from catq.algebra.framing import declare as _declare
-from catq.algebra.morphism import Morphism
-from catq.algebra.normal_form import normal_form as _normal_form
+from catq.algebra.counting.counts import counts as _counts
+from catq.algebra.netlists import conversion
+from catq.algebra.netlists.framing import declare as _declare
+from catq.algebra.netlists.normal_form import normal_form as _normal_form
+from catq.algebra.terms.morphism import Morphism
 from catq.semantics import channel, exact, linear, sparse, truth
 
 _Rest = ParamSpec("_Rest")

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.errors import CatqError
-from catq.algebra.framing import declare, settled
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import BIT, QUBIT
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.framing import declare, settled
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import BIT, QUBIT
 from catq.checker.senses import Sense
 from catq.formats.placement import Loaded
 from catq.formats.registry import as_loaded
 from catq.question.reading import NO_OPTIONS, Options, has_frame, places, read, subject
+from catq.support.errors import CatqError
 
 NAMES = ("the first circuit", "the second circuit")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.errors import CatqError
-from catq.algebra.framing import declare
-from catq.algebra.morphism import Morphism
-from catq.algebra.objects import QUBIT, Ty
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.framing import declare
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import QUBIT, Ty
 from catq.formats.notes import note, ranges
 from catq.formats.placement import Loaded, Origin, Placement
 from catq.formats.registry import as_loaded
+from catq.support.errors import CatqError
 
 
 class Options(NamedTuple):

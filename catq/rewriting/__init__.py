@@ -1,13 +1,13 @@
 """Rewriting circuits by the laws of FxC, modulo the monoidal axioms, with a checked proof of every result."""
 
-from catq.rewriting.calculation import Calculation
-from catq.rewriting.exploring import search
-from catq.rewriting.laws import Law, LawError
-from catq.rewriting.library import law, shipped_laws
-from catq.rewriting.loading import load_laws, parse_laws
-from catq.rewriting.places import Match
-from catq.rewriting.run import rewrite
-from catq.rewriting.single import Rewriting, apply, matches
+from catq.rewriting.laws.law import Law, LawError
+from catq.rewriting.laws.library import law, shipped_laws
+from catq.rewriting.laws.loading import load_laws, parse_laws
+from catq.rewriting.matching.finder import Match
+from catq.rewriting.strategies.calculation import Calculation
+from catq.rewriting.strategies.exhaustive import rewrite
+from catq.rewriting.strategies.exploring import search
+from catq.rewriting.strategies.one_rewrite import Rewriting, apply, matches
 
 __all__ = [
     "Calculation",

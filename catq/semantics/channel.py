@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.angles import ZERO
-from catq.algebra.morphism import Morphism
-from catq.algebra.normal_form import dilate
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.angles import ZERO
+from catq.algebra.terms.morphism import Morphism
 from catq.semantics.linear import Action, Array, StateVector
 
 

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.angles import Angle
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.morphism import Morphism
 from catq.semantics.linear import Action, StateVector
 
 

@@ -16,14 +16,14 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Generic, TypeVar
 
-from catq.algebra.angles import Angle
-from catq.algebra.boxes import Barrier, Box, Repeat, Subroutine
-from catq.algebra.conversion import to_netlist
-from catq.algebra.errors import CatqError
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Choice, Id, Morphism, as_controlled, fold
-from catq.algebra.netlist import Netlist
-from catq.algebra.normal_form import dilate
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled, fold
+from catq.support.errors import CatqError
 
 Value = TypeVar("Value")
 

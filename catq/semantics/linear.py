@@ -17,13 +17,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from catq.algebra.angles import Angle
-from catq.algebra.boxes import Repeat
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_DENSE_BYTES, require
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.boxes import Repeat
+from catq.algebra.terms.morphism import Morphism
 from catq.semantics.functor import Functor
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_DENSE_BYTES, require
 
 Array = NDArray[Any]
 _ROOT_HALF = math.sqrt(0.5)

@@ -16,15 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.algebra.angles import Angle
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_GATES, require
-from catq.algebra.morphism import Morphism, Trait
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.morphism import Morphism, Trait
 from catq.semantics.functor import Functor
 from catq.semantics.linear import StateVector, as_amplitudes
 from catq.semantics.superposition import MOST_TERMS, Controls, Labels, Mask, Shots, Superposition, group
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_GATES, require
 
 Start = str | Mapping[str, complex] | None
 """A basis state, or the amplitudes of several. None is |0...0⟩."""

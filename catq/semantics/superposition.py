@@ -14,8 +14,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_DENSE_BYTES, require
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_DENSE_BYTES, require
 
 Controls = tuple[tuple[int, bool], ...]
 """Rows, and the values that they must have for a gate to act."""

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.algebra.angles import Angle, pi
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import require
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle, pi
+from catq.algebra.terms.morphism import Morphism
 from catq.semantics.functor import Functor
+from catq.support.errors import CatqError
+from catq.support.limits import require
 
 _WIDEST_TABLE = 24
 _NOT = (pi, Angle(), pi, Angle())

@@ -14,12 +14,12 @@ from __future__ import annotations
 import math
 from functools import lru_cache
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import CCX, CSWAP, CX, X
-from catq.algebra.limits import MAX_GATES, MAX_WIRES, require
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.gates import CCX, CSWAP, CX, X
+from catq.algebra.terms.morphism import Morphism
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_GATES, MAX_WIRES, require
 from catq.synthesis.workspace import Routine, Workspace, load, split
 
 # On a carry, a bit of b and a bit of a. The first leaves the next carry on a; the second undoes it, with the sum on b.

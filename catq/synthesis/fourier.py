@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from catq.algebra.angles import pi
-from catq.algebra.arguments import whole
-from catq.algebra.boxes import Repeat, Subroutine
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import CP, SWAP, H, Phase, X, Z
-from catq.algebra.limits import MAX_GATES, require
-from catq.algebra.morphism import Morphism, tensor
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import pi
+from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.gates import CP, SWAP, H, Phase, X, Z
+from catq.algebra.terms.morphism import Morphism, tensor
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_GATES, require
 from catq.synthesis.workspace import Routine, Workspace
 
 

@@ -18,21 +18,21 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from catq.algebra.conversion import Builder, to_netlist
-from catq.algebra.effects import Heap
-from catq.algebra.errors import CatqError, LimitError
-from catq.algebra.framing import declare
-from catq.algebra.gates import CX
-from catq.algebra.limits import require
-from catq.algebra.morphism import Id, Morphism, Trait, wire_numbers
-from catq.algebra.netlist import Frame
-from catq.algebra.normal_form import dilate
+from catq.algebra.netlists.conversion import Builder, to_netlist
+from catq.algebra.netlists.framing import declare
+from catq.algebra.netlists.netlist import Frame
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.effects import Heap
+from catq.algebra.terms.gates import CX
+from catq.algebra.terms.morphism import Id, Morphism, Trait, wire_numbers
 from catq.formats import as_morphism
 from catq.prover import prove
 from catq.prover.counterexample import Counterexample
 from catq.prover.verdict import Verdict
 from catq.semantics.sparse import evolve, prepare, spelled, to_distribution
 from catq.semantics.truth import to_truth_table
+from catq.support.errors import CatqError, LimitError
+from catq.support.limits import require
 from catq.synthesis.reversible import copied_out
 from catq.synthesis.workspace import load
 

@@ -11,16 +11,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from catq.algebra.arguments import whole
-from catq.algebra.boxes import Barrier, Repeat, Subroutine
-from catq.algebra.conversion import Builder, to_netlist
-from catq.algebra.effects import If
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import CX, X
-from catq.algebra.limits import MAX_WIRES, require
-from catq.algebra.morphism import Choice, Id, Morphism, Trait, Wires, as_controlled, compose, rewiring
-from catq.algebra.objects import BIT
+from catq.algebra.netlists.conversion import Builder, to_netlist
+from catq.algebra.terms.boxes import Barrier, Repeat, Subroutine
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.gates import CX, X
+from catq.algebra.terms.morphism import Choice, Id, Morphism, Trait, Wires, as_controlled, compose, rewiring
+from catq.algebra.terms.objects import BIT
 from catq.formats import as_morphism
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_WIRES, require
 
 Names = str | Sequence[str]
 """Names in a list, or in one string with spaces between them."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from catq.algebra.conversion import Builder
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import CX, H, X
-from catq.algebra.morphism import Id, Morphism, Placed
-from catq.algebra.netlist import Frame
-from catq.algebra.normal_form import dilate
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Frame
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.gates import CX, H, X
+from catq.algebra.terms.morphism import Id, Morphism, Placed
 from catq.formats import as_morphism
+from catq.support.errors import CatqError
 from catq.synthesis.workspace import Routine, Workspace
 
 

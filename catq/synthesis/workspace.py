@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from catq.algebra.boxes import Subroutine
-from catq.algebra.conversion import Builder, to_netlist
-from catq.algebra.effects import AssertZero, Heap
-from catq.algebra.errors import CatqError
-from catq.algebra.framing import opened
-from catq.algebra.gates import X
-from catq.algebra.morphism import Id, Morphism, Trait
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.normal_form import dilate
+from catq.algebra.netlists.conversion import Builder, to_netlist
+from catq.algebra.netlists.framing import opened
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.boxes import Subroutine
+from catq.algebra.terms.effects import AssertZero, Heap
+from catq.algebra.terms.gates import X
+from catq.algebra.terms.morphism import Id, Morphism, Trait
+from catq.support.errors import CatqError
 
 
 class Routine(NamedTuple):

@@ -106,7 +106,7 @@ def test_malformed_files_are_refused_by_line(cli, shared, tmp_path, name, line):
 
 
 def test_a_format_with_no_room_for_symbols_is_refused_before_the_search(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("catq.cli.optimize.optimize", None)
+    monkeypatch.setattr("catq.cli.commands.optimize.optimize", None)
     (source := tmp_path / "in.catq").write_text("Rz(a) >> Rz(b)")
     ran = cli("optimize", source, "-o", tmp_path / "out.qasm")
     assert ran.status == 2

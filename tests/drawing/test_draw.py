@@ -30,8 +30,8 @@ from catq import (
     Wires,
     X,
 )
-from catq.algebra.boxes import Opaque
-from catq.algebra.netlist import Frame
+from catq.algebra.netlists.netlist import Frame
+from catq.algebra.terms.boxes import Opaque
 from catq.drawing.figure import Shape
 from catq.drawing.rows import in_rows
 from catq.drawing.tracing import trace

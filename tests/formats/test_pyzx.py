@@ -5,7 +5,7 @@ import pyzx
 from hypothesis import given, settings
 
 from catq import CX, Barrier, CatqError, H, Heap, Measure, Rz, Wires, from_pyzx, pi, symbol, to_matrix, to_pyzx
-from catq.algebra.tape import Tape
+from catq.algebra.netlists.tape import Tape
 from catq.formats.zx import simplified
 from tests.circuits import equal_up_to_phase, netlists
 

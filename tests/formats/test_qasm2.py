@@ -10,7 +10,7 @@ from qiskit import qasm2
 
 import catq
 from catq import CX, CatqError, H, If, InputError, Netlist, Rz, Subroutine, T, X, bit, dumps, loads, pi, qubit
-from catq.algebra.gate import TABLE
+from catq.algebra.terms.gate import TABLE
 from catq.formats.qasm import flat, full2, writer
 from catq.formats.qasm.gates import KNOWN
 from tests.circuits import equal_up_to_phase, qiskit_matrix, random_netlist, terms

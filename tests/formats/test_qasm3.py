@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator
 
 import catq
 from catq import CCX, CX, CZ, SX, H, Id, If, InputError, P, Repeat, Rz, S, Subroutine, T, X, dumps, loads, pi, symbol
-from catq.algebra.gate import TABLE
+from catq.algebra.terms.gate import TABLE
 from catq.formats.qasm import flat, full3
 from tests.circuits import equal_up_to_phase, qiskit_matrix, terms
 

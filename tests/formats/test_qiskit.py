@@ -14,9 +14,9 @@ from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random
 
 import catq
 from catq import CX, CatqError, H, Heap, Id, If, Measure, Repeat, Rz, Subroutine, T, Wires, X, from_qiskit, to_qiskit
-from catq.algebra.boxes import Opaque
-from catq.algebra.gate import TABLE
-from catq.algebra.morphism import as_controlled
+from catq.algebra.terms.boxes import Opaque
+from catq.algebra.terms.gate import TABLE
+from catq.algebra.terms.morphism import as_controlled
 from tests.circuits import ROWS, qiskit_gate, qiskit_matrix, terms
 
 

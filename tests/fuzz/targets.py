@@ -3,11 +3,11 @@
 import contextlib
 
 import catq
-from catq.algebra.files import decode
 from catq.checker.storage import proof_from_text, proof_to_text
 from catq.formats.notes import collected_notes
 from catq.formats.qasm import flat, full2, full3
 from catq.formats.qasm.source import plain_text
+from catq.support.files import decode
 
 QASM2 = """OPENQASM 2.0;
 include "qelib1.inc";

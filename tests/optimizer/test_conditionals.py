@@ -9,11 +9,11 @@ from qiskit.synthesis import adder_qft_d00
 
 import catq
 from catq import CCX, CX, Barrier, H, Heap, Id, If, Phase, Repeat, Rz, Subroutine, T, Wires, X, counts, to_matrix
+from catq.analysis.undoing import Letter, inverse_pairs
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof
 from catq.optimizer.context import Context
 from catq.optimizer.passes.conditionals import conditionals
-from catq.rewriting.pairing import Letter, inverse_pairs
 from catq.synthesis import within
 from tests.circuits import equal_up_to_phase, netlists, qiskit_matrix, random_netlist, terms
 

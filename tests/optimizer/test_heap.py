@@ -25,10 +25,10 @@ from catq import (
     counts,
     to_matrix,
 )
-from catq.algebra.framing import declare
-from catq.algebra.lowering import lower
-from catq.algebra.netlist import Register
-from catq.algebra.objects import bit, qubit
+from catq.algebra.netlists.framing import declare
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Register
+from catq.algebra.terms.objects import bit, qubit
 from catq.checker.senses import has_garbage
 from catq.optimizer.context import Context
 from catq.optimizer.known_stabilizers import stabilized

@@ -23,7 +23,7 @@ from catq import (
     to_channel,
     to_matrix,
 )
-from catq.algebra.lowering import lower
+from catq.algebra.netlists.lowering import lower
 from catq.checker.core import check_chain
 from catq.checker.senses import Claim
 from catq.optimizer.context import Context

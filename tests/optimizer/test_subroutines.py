@@ -3,7 +3,7 @@ import pytest
 
 import catq
 from catq import CCX, CX, H, Id, If, Netlist, Repeat, Rx, Rz, Subroutine, T, counts, pi, to_matrix
-from catq.algebra.morphism import walk
+from catq.algebra.terms.morphism import walk
 from catq.checker.proof import Proof, Step
 from catq.optimizer.context import Context
 from catq.optimizer.passes.merge import merge

@@ -12,7 +12,7 @@ from qiskit_aer import AerSimulator
 
 import catq
 from catq import CCX, CCZ, CX, SX, H, Id, Netlist, Reset, Rx, Rz, S, T, Tdg, X, counts, to_channel, to_matrix
-from catq.algebra.lowering import lower
+from catq.algebra.netlists.lowering import lower
 from catq.checker.core import check_chain
 from catq.checker.senses import Claim, Sense
 from catq.checker.storage import proof_from_text, proof_to_text

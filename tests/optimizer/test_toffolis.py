@@ -33,7 +33,7 @@ from catq import (
     pi,
     symbol,
 )
-from catq.algebra.objects import bit, qubit
+from catq.algebra.terms.objects import bit, qubit
 from catq.checker.senses import has_garbage
 from catq.optimizer.context import Context
 from catq.optimizer.passes.merge import merged

@@ -2,7 +2,7 @@ import pytest
 
 import catq
 from catq import CX, SWAP, Box, Discard, H, Heap, Id, If, Measure, P, Repeat, Rz, S, Z, to_channel
-from catq.checker.axioms import substitute
+from catq.checker.diagrams.axioms import substitute
 from tests.circuits import random_netlist
 
 f, g, h = (Box(name, 2) for name in "fgh")

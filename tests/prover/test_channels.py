@@ -24,10 +24,10 @@ from catq import (
     X,
     Z,
 )
-from catq.algebra.framing import declare
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import tensor
-from catq.algebra.objects import bit, qubit
+from catq.algebra.netlists.framing import declare
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.terms.morphism import tensor
+from catq.algebra.terms.objects import bit, qubit
 from catq.checker.senses import Claim
 from catq.prover.method import Problem
 from tests.circuits import random_netlist

@@ -10,7 +10,7 @@ from qiskit import transpile
 
 import catq
 from catq import CCX, CCZ, CP, CX, CZ, SWAP, H, Heap, Id, Netlist, Phase, Rz, S, T, Wires, X, Z, declare, pi
-from catq.algebra.lowering import lower
+from catq.algebra.netlists.lowering import lower
 from catq.checker.senses import Claim, Sense
 from catq.optimizer.passes.merge import merged
 from catq.prover.method import METHODS, Problem
@@ -41,7 +41,7 @@ def random_pair(seed, gates, shape):
     ends = [rng.choice([Id(1), catq.Measure]) if shape == "measured" else Id(1) for _ in range(width)]
     if shape == "partial":
         ends[rng.randrange(width)], garbage = Heap(1).dagger(), []
-    end = catq.algebra.morphism.tensor(*ends)
+    end = catq.algebra.terms.morphism.tensor(*ends)
     return declare(a >> end, heap, garbage), declare(b >> end, heap, garbage)
 
 
@@ -163,7 +163,7 @@ def test_sat_accepts_garbage_that_tells_the_same():
 
 @pytest.mark.parametrize("prepare", [lower, merged], ids=["lowered", "optimized"])
 def test_lowered_toffolis_reach_the_sat_solver(prepare):
-    clean = textbook_adder(12).but(frame=catq.algebra.netlist.Frame.plain(37))
+    clean = textbook_adder(12).but(frame=catq.algebra.netlists.netlist.Frame.plain(37))
     undo = [op.on(*lines) for op, lines in clean.gates()]
     reordered = Netlist(37, [undo[at - at % 5 + [2, 1, 0, 4, 3][at % 5]] for at in range(len(undo))])
     outcome = solve("toffolis", prepare(clean), lower(reordered))

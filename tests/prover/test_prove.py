@@ -12,13 +12,13 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.transpiler import CouplingMap
+from tests.checker.test_path_sum import TELEPORT
 
 import catq
 from catq import CCX, CX, CatqError, Discard, H, Heap, Id, Phase, Repeat, Rx, Rz, S, Subroutine, T, X, Z, pi, prove
-from catq.algebra.lowering import lower
+from catq.algebra.netlists.lowering import lower
 from catq.prover import prove_clean
 from catq.testing import assert_equivalent
-from tests.checker.test_path_sum import TELEPORT
 from tests.circuits import random_netlist
 from tests.prover.test_methods import assert_parts, ripple_adder
 
@@ -80,7 +80,7 @@ def test_a_routed_circuit_that_measures_other_qubits():
 
 def test_a_verdict_is_the_same_in_every_run():
     code = (
-        "import catq; from catq import H, Id, Rz, X; from catq.algebra.lowering import lower\n"
+        "import catq; from catq import H, Id, Rz, X; from catq.algebra.netlists.lowering import lower\n"
         "a = X.controlled('1011') >> Rz('b').on(1) >> Rz('a').on(2)\n"
         "for b in (lower(a), a >> H.on(2), Id(5)): print(catq.prove(a, b))"
     )

@@ -32,7 +32,7 @@ from catq import (
     to_state,
     to_truth_table,
 )
-from catq.algebra.gate import TABLE
+from catq.algebra.terms.gate import TABLE
 from catq.semantics import Functor
 from catq.semantics.linear import StateVector
 from catq.semantics.truth import TruthTable, all_inputs

@@ -7,7 +7,7 @@ from qiskit.quantum_info import random_unitary
 
 import catq
 from catq import CCX, CCZ, CH, CS, CX, CZ, SX, CatqError, H, If, LimitError, Rx, Rxx, Rz, S, Sdg, T, Tdg, X, Z, pi
-from catq.algebra.lowering import lower
+from catq.algebra.netlists.lowering import lower
 from catq.optimizer.passes.merge import merged
 from catq.synthesis.matrices.approximation import approximate
 from catq.synthesis.matrices.methods import synthesize

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import catq
 from catq import CCX, CX, CatqError, H, Id, Rz, T, X, to_matrix, to_truth_table
-from catq.algebra.morphism import compose
+from catq.algebra.terms.morphism import compose
 from catq.rewriting import law, rewrite
 from catq.synthesis.folds.complements import envelope, minimal_complements
 from catq.synthesis.folds.lists import Lists

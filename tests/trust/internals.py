@@ -6,12 +6,12 @@ The names are those of every release so far, so that the forger also runs on an 
 import pkgutil
 from types import SimpleNamespace
 
-from catq.algebra.boxes import Opaque
-from catq.algebra.lowering import lower
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.terms.boxes import Opaque
 from catq.checker import steps
-from catq.checker.axioms import AXIOMS, substitute
 from catq.checker.core import Rejected
-from catq.checker.matrices import runs
+from catq.checker.diagrams.axioms import AXIOMS, substitute
+from catq.checker.matrices.runs import runs
 from catq.checker.proof import Step
 from catq.checker.steps.branches import branch
 from catq.checker.steps.definitions import with_definitions

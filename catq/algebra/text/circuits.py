@@ -12,13 +12,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from catq.algebra.boxes import Subroutine
-from catq.algebra.limits import MAX_NESTING
-from catq.algebra.morphism import Morphism, walk
+from catq.algebra.terms.boxes import Subroutine
+from catq.algebra.terms.morphism import Morphism, walk
 from catq.algebra.text import vocabulary
 from catq.algebra.text.printing import printed_parts, to_text
 from catq.algebra.text.reader import STRING, Reader
 from catq.algebra.text.scope import Scope
+from catq.support.limits import MAX_NESTING
 
 _LINE = 100
 _DEEPEST = MAX_NESTING // 8

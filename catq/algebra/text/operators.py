@@ -7,11 +7,11 @@ import operator
 from fractions import Fraction
 from typing import Any
 
-from catq.algebra.angles import Angle
-from catq.algebra.errors import CatqError, LimitError
-from catq.algebra.limits import MAX_WIRES, require
-from catq.algebra.objects import Ty
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.objects import Ty
 from catq.algebra.text.vocabulary import ANGLE, WHOLE, WIRES
+from catq.support.errors import CatqError, LimitError
+from catq.support.limits import MAX_WIRES, require
 
 MAX_BITS = 4096
 _MAX_SYMBOLS = 1000

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from catq.algebra.boxes import Barrier, Box, Opaque, Repeat, Subroutine
-from catq.algebra.effects import AssertZero, Discard, Effect, Heap, If
-from catq.algebra.gate import named
-from catq.algebra.limits import MAX_FILE_BYTES, require
-from catq.algebra.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, as_controlled, fold
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
+from catq.algebra.terms.gate import named
+from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, as_controlled, fold
+from catq.support.limits import MAX_FILE_BYTES, require
 
 _CHOICE, _COMPOSE, _TENSOR, _ATOM = range(4)
 _Text = tuple[str, int]

@@ -12,8 +12,8 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from catq.algebra.errors import InputError, LimitError
-from catq.algebra.limits import MAX_FILE_BYTES, MAX_NESTING
+from catq.support.errors import InputError, LimitError
+from catq.support.limits import MAX_FILE_BYTES, MAX_NESTING
 
 VERSION = 1
 MAX_DIGITS = 1000

@@ -8,18 +8,18 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from catq.algebra.angles import Angle, symbol
-from catq.algebra.boxes import Subroutine
-from catq.algebra.bundles import numbered
-from catq.algebra.errors import CatqError, InputError, LimitError
-from catq.algebra.limits import MAX_DENSE_BYTES, MAX_GATES, MAX_WIRES, require
-from catq.algebra.morphism import Choice, Compose, Morphism, On, Placed, Tensor, Wires
-from catq.algebra.netlist import Netlist, is_op
-from catq.algebra.objects import Ty
+from catq.algebra.netlists.netlist import Netlist, is_op
+from catq.algebra.terms.angles import Angle, symbol
+from catq.algebra.terms.boxes import Subroutine
+from catq.algebra.terms.bundles import numbered
+from catq.algebra.terms.morphism import Choice, Compose, Morphism, On, Placed, Tensor, Wires
+from catq.algebra.terms.objects import Ty
 from catq.algebra.text import vocabulary
 from catq.algebra.text.operators import calculate, to_angle
 from catq.algebra.text.reader import Code, Item, Reader, encoding_hint
 from catq.algebra.text.vocabulary import ANGLE, CIRCUIT, WHOLE, WIRES, Function, Sort
+from catq.support.errors import CatqError, InputError, LimitError
+from catq.support.limits import MAX_DENSE_BYTES, MAX_GATES, MAX_WIRES, require
 
 _BYTES_PER_LISTED_WIRE = 100
 _SYMBOL = re.compile("[a-z_α-ω][a-zA-Z0-9_α-ω]*")

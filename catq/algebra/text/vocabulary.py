@@ -6,16 +6,16 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from catq.algebra import gates as _rows  # noqa: F401 (importing it fills the table)
-from catq.algebra.angles import Angle, pi, symbol
-from catq.algebra.boxes import Barrier, Box, Opaque, Repeat, Subroutine
-from catq.algebra.bundles import swap
-from catq.algebra.effects import Discard, Heap, If, Measure, MeasureInto, Reset
-from catq.algebra.errors import CatqError
-from catq.algebra.gate import TABLE
-from catq.algebra.morphism import Id, Morphism, Placed, Wires
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import Ty, bit, qubit
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms import gates as _rows  # noqa: F401 (importing it fills the table)
+from catq.algebra.terms.angles import Angle, pi, symbol
+from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.bundles import swap
+from catq.algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
+from catq.algebra.terms.gate import TABLE
+from catq.algebra.terms.morphism import Id, Morphism, Placed, Wires
+from catq.algebra.terms.objects import Ty, bit, qubit
+from catq.support.errors import CatqError
 
 
 class Sort(NamedTuple):

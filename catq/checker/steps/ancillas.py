@@ -14,16 +14,16 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import Heap
-from catq.algebra.expansion import flatten
-from catq.algebra.morphism import Id, Morphism
-from catq.algebra.netlist import Netlist
-from catq.checker.booleans import Formulas
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.effects import Heap
+from catq.algebra.terms.morphism import Id, Morphism
 from catq.checker.core import check_chain
+from catq.checker.paths.booleans import Formulas
+from catq.checker.paths.values import Values
 from catq.checker.schema import CHAIN, NUMBER, OP
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected, times_used
-from catq.checker.values import Values
 
 SENSES = NO_FUNCTIONS
 DATA = {"chains": [(OP, NUMBER, CHAIN)]}

@@ -12,10 +12,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from catq.algebra.boxes import Repeat
-from catq.algebra.conversion import Builder, to_netlist
-from catq.algebra.morphism import Choice, Morphism, Trait, as_controlled
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import Builder, to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Repeat
+from catq.algebra.terms.morphism import Choice, Morphism, Trait, as_controlled
 from catq.checker.core import check_chain
 from catq.checker.schema import CHAIN, INPUT
 from catq.checker.senses import OPERATORS, Claim, Rejected, has_garbage

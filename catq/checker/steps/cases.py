@@ -1,4 +1,4 @@
-"""Case by case, both circuits multiply out to the same sum of diagrams; see `catq.checker.words`.
+"""Case by case, both circuits multiply out to the same sum of diagrams; see `catq.checker.diagrams.words`.
 
 Data: `split` lists qubit inputs, whose values are the cases, and `close` lists qubit outputs, which are
 read in the standard basis. `phase` is the global phase that the first circuit has more than the second.
@@ -16,14 +16,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.morphism import Morphism
-from catq.algebra.normal_form import dilate
-from catq.algebra.objects import BIT, QUBIT, Ty
-from catq.checker.diagrams import Diagram
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import BIT, QUBIT, Ty
+from catq.checker.diagrams.shapes import Diagram
+from catq.checker.diagrams.words import OUTSIDE, Expansion, Open, Sum
 from catq.checker.schema import FLAG, INPUT, NUMBER, Maybe
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
-from catq.checker.words import OUTSIDE, Expansion, Open, Sum
 
 SENSES = NO_FUNCTIONS
 DATA = {"split": [INPUT], "close": [NUMBER], "phase": Maybe(Angle), "channel": FLAG}

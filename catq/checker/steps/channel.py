@@ -3,7 +3,7 @@ measurements and garbage carry them. This is what makes teleportation the identi
 
 Data: with `sorted`, commuting rotations are first put in one order. With `upward`, -π/4 is read as π/4 - π/2.
 
-Each circuit is dilated and swept; see `catq.checker.stabilizers`. An entry of its channel is then a sum of products
+Each circuit is dilated and swept; see `catq.checker.paulis.stabilizers`. An entry of its channel is then a sum of products
 of its rotations' Paulis and its outputs' Paulis, averaged over the heap. `_Relations` describes each Pauli by what
 fixes all such averages, with no mention of heap lines.
 
@@ -16,16 +16,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from catq.algebra.boxes import Barrier
-from catq.algebra.framing import renumbered
-from catq.algebra.morphism import Morphism
-from catq.algebra.normal_form import dilate
-from catq.algebra.tape import FENCE, P, Tape
-from catq.checker.pauli_list import PauliList
+from catq.algebra.netlists.framing import renumbered
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.netlists.tape import FENCE, P, Tape
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.morphism import Morphism
+from catq.checker.paulis.pauli_list import PauliList
+from catq.checker.paulis.stabilizers import Flips, HeapSweep, odd
+from catq.checker.paulis.sweep import Turn, Units, negated
 from catq.checker.schema import FLAG
 from catq.checker.senses import Claim, Rejected, Sense
-from catq.checker.stabilizers import Flips, HeapSweep, odd
-from catq.checker.sweep import Turn, Units, negated
 
 SENSES = (Sense.CHANNEL, Sense.OPERATOR)
 DATA = {"sorted": FLAG, "upward": FLAG}

@@ -11,11 +11,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from catq.algebra.controls import controlled_definition
-from catq.algebra.expansion import expand, unfold
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Morphism, as_controlled
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.expansion import expand, unfold
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.controls import controlled_definition
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.checker.senses import NO_FUNCTIONS, Claim
 from catq.checker.steps import structure
 

@@ -16,16 +16,15 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.expansion import flatten
-from catq.algebra.gate import Gate
-from catq.algebra.limits import require
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.normal_form import dilate
-from catq.algebra.tape import Tape
-from catq.checker.cyclotomic import exact_ratio
-from catq.checker.matrices import ROUNDING, Array, aligned, applied, norm, runs, unit
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.netlists.tape import Tape
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Morphism
+from catq.checker.matrices.cyclotomic import exact_ratio
+from catq.checker.matrices.runs import ROUNDING, Array, aligned, applied, norm, runs, unit
 from catq.checker.senses import (
     EVERY_SENSE,
     Claim,
@@ -37,6 +36,7 @@ from catq.checker.senses import (
 from catq.checker.steps import sat
 from catq.semantics.channel import Channel
 from catq.semantics.linear import Action
+from catq.support.limits import require
 
 SENSES = EVERY_SENSE
 DATA: dict[str, Any] = {}

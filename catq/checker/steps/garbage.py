@@ -13,12 +13,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from catq.algebra.effects import MeasureInto, Reset
-from catq.algebra.expansion import flatten
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import BIT
-from catq.checker.moves import MIX, moves
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.effects import MeasureInto, Reset
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import BIT
+from catq.checker.paths.moves import MIX, moves
 from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps.structure import same_gates
 

@@ -1,4 +1,4 @@
-"""The two circuits have the same paths, given that the heap starts in 0; see `catq.checker.values`.
+"""The two circuits have the same paths, given that the heap starts in 0; see `catq.checker.paths.values`.
 
 This covers gates and controls that known values make idle, phases that an uncomputation takes back, assertions
 that always hold, lines that stay 0, and ancillas that share a line.
@@ -15,14 +15,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.expansion import flatten
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.checker.booleans import Booleans, Diagrams, Formulas, Function
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.morphism import Morphism
+from catq.checker.paths.booleans import Booleans, Diagrams, Formulas, Function
+from catq.checker.paths.values import Values
 from catq.checker.schema import FLAG
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
-from catq.checker.values import Values
 
 SENSES = NO_FUNCTIONS
 DATA = {"diagrams": FLAG}

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import check_chain
 from catq.checker.schema import CHAIN, Whole
 from catq.checker.senses import EVERY_SENSE, Claim, Rejected, times_used

@@ -5,10 +5,10 @@ terms with boxes and symbols, and its proof, which is checked here. If it also h
 of those names are assumed to take |0...0⟩ to itself, and its proof is one `cases` step.
 
 `rewrites` lists the uses. Each has the number of its `law`, the `values` of that law's variables, whether it
-goes `backward`, and its place: `gates`, `inputs` and `outputs`, named as in `catq.checker.graph`. `conditions`
+goes `backward`, and its place: `gates`, `inputs` and `outputs`, named as in `catq.checker.diagrams.graph`. `conditions`
 has, for each variable that must fix zero, the steps from `Heap(n) >> value` to `Heap(n)`.
 
-With no rewrites, this says that the circuits are one diagram; see `catq.checker.diagrams`.
+With no rewrites, this says that the circuits are one diagram; see `catq.checker.diagrams.shapes`.
 
 Sound because a proof holds for all unitaries in its boxes and all angles in its symbols, so both sides of an instance
 are the same tensor. Any circuit that results from exchanging them is then equal, even if the place is not convex.
@@ -20,14 +20,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from catq.algebra.angles import Angle
-from catq.algebra.effects import Heap
-from catq.algebra.morphism import Morphism
-from catq.algebra.objects import Ty
-from catq.checker.axioms import AXIOMS, FIXING_ZERO, ON_CHANNELS, Sides, substitute, variables
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.effects import Heap
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import Ty
 from catq.checker.core import check_chain
-from catq.checker.diagrams import Diagram, Shapes
-from catq.checker.graph import OUTSIDE, Graph
+from catq.checker.diagrams.axioms import AXIOMS, FIXING_ZERO, ON_CHANNELS, Sides, substitute, variables
+from catq.checker.diagrams.graph import OUTSIDE, Graph
+from catq.checker.diagrams.shapes import Diagram, Shapes
 from catq.checker.schema import CHAIN, NUMBER, Maybe, Whole
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
 

@@ -18,11 +18,11 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.conversion import to_netlist
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist, spans
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Frame, Netlist, spans
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import check_chain
 from catq.checker.schema import CHAIN, FLAG, NUMBER, Maybe
 from catq.checker.senses import (

@@ -17,14 +17,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from catq.algebra.angles import Angle
-from catq.algebra.conversion import to_netlist
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.frames import padded
-from catq.checker.paths import PathSum
-from catq.checker.polynomials import FALSE, MOST_WORK, Polynomials
-from catq.checker.primitives import primitive, primitives
+from catq.checker.paths.polynomials import FALSE, MOST_WORK, Polynomials
+from catq.checker.paths.primitives import primitive, primitives
+from catq.checker.paths.sums import PathSum
 from catq.checker.schema import INPUT, Maybe
 from catq.checker.senses import (
     NO_FUNCTIONS,

@@ -18,14 +18,16 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.boxes import Barrier, Opaque, Repeat, Subroutine
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import If
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Choice, Morphism, as_controlled, walk
-from catq.algebra.tape import CX, EIGHTHS, FENCE, SX, P, Tape, X
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, SX, P, Tape, X
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.boxes import Barrier, Opaque, Repeat, Subroutine
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.morphism import Choice, Morphism, as_controlled, walk
 from catq.checker.frames import equally_wide, partners
+from catq.checker.paulis.sweep import Sweep, Units, negated
+from catq.checker.paulis.tableau import PhasedTableau, Tableau
 from catq.checker.schema import FLAG
 from catq.checker.senses import (
     NO_FUNCTIONS,
@@ -33,8 +35,6 @@ from catq.checker.senses import (
     Rejected,
     phase_distance,
 )
-from catq.checker.sweep import Sweep, Units, negated
-from catq.checker.tableau import PhasedTableau, Tableau
 
 SENSES = NO_FUNCTIONS
 DATA = {"barriers": FLAG, "folded": FLAG}

@@ -15,11 +15,11 @@ from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.morphism import Morphism
-from catq.algebra.tape import CX, EIGHTHS, H, P, Tape, X
+from catq.algebra.netlists.tape import CX, EIGHTHS, H, P, Tape, X
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.morphism import Morphism
+from catq.checker.paulis.tableau import ones
 from catq.checker.senses import OPERATORS, Claim, Rejected
-from catq.checker.tableau import ones
 
 SENSES = OPERATORS
 DATA: dict[str, Any] = {}

@@ -6,7 +6,7 @@ if also, for any inputs x and x′ with different outputs, both or neither leave
 both do, the difference of their phases is the same at x and x′.
 
 Data: `pairs` says to encode that in full. Without it x′ is 0, and the circuits must be defined everywhere and leave
-constant garbage. `lemmas` refute the clauses of `Difference`; see `catq.checker.propagation`. With none, every input
+constant garbage. `lemmas` refute the clauses of `Difference`; see `catq.checker.paths.propagation`. With none, every input
 is tried.
 
 Sound because those conditions fix what each channel makes of |x⟩⟨x′|. Distinct inputs with the same outputs need no
@@ -19,17 +19,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.limits import require
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.checker.logic import FALSE, TRUE, Logic
-from catq.checker.primitives import primitive, primitives
-from catq.checker.propagation import FORGET, refute
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.morphism import Morphism
+from catq.checker.paths.logic import FALSE, TRUE, Logic
+from catq.checker.paths.primitives import primitive, primitives
+from catq.checker.paths.propagation import FORGET, refute
+from catq.checker.paulis.tableau import ones
 from catq.checker.schema import FLAG, Maybe, Whole
 from catq.checker.senses import EVERY_SENSE, Claim, Rejected
-from catq.checker.tableau import ones
 from catq.semantics.truth import all_inputs
+from catq.support.limits import require
 
 SENSES = EVERY_SENSE
 DATA = {"pairs": FLAG, "lemmas": Maybe([[Whole(least=FORGET)]])}

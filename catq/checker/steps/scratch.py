@@ -14,11 +14,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import MeasureInto, Reset
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import BIT, QUBIT, Ty, bit, qubit
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.effects import MeasureInto, Reset
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import BIT, QUBIT, Ty, bit, qubit
 from catq.checker.core import check_chain
 from catq.checker.schema import CHAIN, OP
 from catq.checker.senses import Claim, Rejected, Sense, times_used

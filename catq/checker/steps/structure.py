@@ -15,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.boxes import Subroutine
-from catq.algebra.conversion import to_netlist
-from catq.algebra.expansion import expand, flatten
-from catq.algebra.framing import renumbered
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.expansion import expand, flatten
+from catq.algebra.netlists.framing import renumbered
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Subroutine
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.schema import NUMBER, Maybe
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
 

@@ -17,13 +17,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from catq.algebra import tape
-from catq.algebra.conversion import Builder
-from catq.algebra.effects import If, MeasureInto
-from catq.algebra.gates import H
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import bit
+from catq.algebra.netlists import tape
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.effects import If, MeasureInto
+from catq.algebra.terms.gates import H
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import bit
 from catq.checker.schema import NUMBER
 from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps.phase_polynomial import ONE, Polynomial, variables

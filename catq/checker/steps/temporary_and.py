@@ -12,11 +12,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from catq.algebra.effects import If, MeasureInto
-from catq.algebra.gates import CCZ, CX, CZ, H, Sdg, T, Tdg
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import bit, qubit
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.effects import If, MeasureInto
+from catq.algebra.terms.gates import CCZ, CX, CZ, H, Sdg, T, Tdg
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import bit, qubit
 from catq.checker.senses import Claim, Rejected, Sense
 
 SENSES = (Sense.CHANNEL,)

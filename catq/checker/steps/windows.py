@@ -1,6 +1,6 @@
 """Both circuits are taken run by run, and what one has done beyond the other stays in windows on a few wires.
 
-This accepts resynthesis with general angles, and routing. The runs are those of `catq.checker.matrices.runs`.
+This accepts resynthesis with general angles, and routing. The runs are those of `catq.checker.matrices.runs.runs`.
 Data: `moves` lists [0, run] and [1, run], which take a run of the first or second circuit; [2, line, line], which
 splits off the wire that joins these lines of the two; and [3, run, run], which takes one fence from both.
 
@@ -17,14 +17,14 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.effects import MeasureInto, Reset
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.terms.effects import MeasureInto, Reset
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.frames import equally_wide, partners
-from catq.checker.matrices import ROUNDING, runs, unit
+from catq.checker.matrices.runs import ROUNDING, runs, unit
+from catq.checker.matrices.zipper import WIDEST_WINDOW, Window, extended, joined, split, wire
 from catq.checker.schema import NUMBER
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
-from catq.checker.zipper import WIDEST_WINDOW, Window, extended, joined, split, wire
 
 SENSES = NO_FUNCTIONS
 DATA = {"moves": [[NUMBER]]}

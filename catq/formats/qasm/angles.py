@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 
-from catq.algebra.angles import Angle, Symbol
+from catq.algebra.terms.angles import Angle, Symbol
 
 MULTIPLE_OF_PI = re.compile(r"(-?)(?:([1-9][0-9]{0,30})\*)?pi(?:/([1-9][0-9]{0,30}))?")
 _NUMBER = r"(?:[0-9]+\.[0-9]*|\.[0-9]+|0|[1-9][0-9]{0,17})(?:[eE][-+]?[0-9]+)?"

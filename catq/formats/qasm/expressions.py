@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 from qiskit.circuit import Parameter
 
-from catq.algebra.angles import Symbol, symbol
-from catq.algebra.errors import CatqError
+from catq.algebra.terms.angles import Symbol, symbol
 from catq.formats.qasm.syntax3 import parse
 from catq.formats.qasm.values import CONSTANTS, Evaluator
 from catq.formats.qiskit.angles import Parameters, sample_point, value_at
+from catq.support.errors import CatqError
 
 
 def expression_text(name: Symbol, rename: Callable[[str], str]) -> str:

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.boxes import Barrier
-from catq.algebra.effects import MeasureInto, Reset
-from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import MeasureInto, Reset
+from catq.algebra.terms.morphism import Morphism
 from catq.formats.program import Declarations, Program
 from catq.formats.qasm.angles import simple_angle
 from catq.formats.qasm.gates import DEFINITION, KNOWN, is_own_definition
 from catq.formats.qasm.source import KEYWORDS
+from catq.support.errors import CatqError
 
 SHORTEST_COMPILED = 2000
 """With less text than this left, the kernel is not worth loading."""

@@ -10,15 +10,15 @@ from qiskit import qasm2
 from qiskit.circuit import Delay, library
 from qiskit.exceptions import QiskitError
 
-from catq.algebra.angles import Angle
-from catq.algebra.errors import CatqError, InputError, LimitError
-from catq.algebra.gate import Row
-from catq.algebra.limits import MAX_BROADCAST, MAX_DEFINITIONS, MAX_GATES, MAX_NESTING, MAX_WIRES, require
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.gate import Row
 from catq.formats.qasm.angles import MULTIPLE_OF_PI, multiple_of_pi
 from catq.formats.qasm.gates import KNOWN
 from catq.formats.qasm.source import Source
 from catq.formats.qiskit.reader import Reader, read_circuit
+from catq.support.errors import CatqError, InputError, LimitError
+from catq.support.limits import MAX_BROADCAST, MAX_DEFINITIONS, MAX_GATES, MAX_NESTING, MAX_WIRES, require
 
 _STATEMENT = re.compile(r"\s*+((?:if\s*\(\s*(\w*+)[^(){};]*+\)\s*)?(\w*+)([^{};]*+)(?:\{([^{}]*+)\}?|[;}]|\Z))")
 _DECLARED = re.compile(r"\s*(\w+)\s*(?:\[\s*([0-9]+)|(\(\s*\w))?")

@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 
 from openqasm3 import ast
 
-from catq.algebra.angles import Angle, symbol
-from catq.algebra.boxes import Repeat, Subroutine
-from catq.algebra.effects import MeasureInto, Reset
-from catq.algebra.errors import CatqError, InputError
-from catq.algebra.gates import Phase
-from catq.algebra.limits import MAX_DEFINITIONS, MAX_GATES, MAX_NESTING, MAX_STEPS, require
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle, symbol
+from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.effects import MeasureInto, Reset
+from catq.algebra.terms.gates import Phase
+from catq.algebra.terms.morphism import Morphism
 from catq.formats.conditions import Condition
 from catq.formats.notes import note
 from catq.formats.program import Declarations, Program
@@ -25,6 +23,8 @@ from catq.formats.qasm.scopes import Scopes
 from catq.formats.qasm.source import Source
 from catq.formats.qasm.syntax3 import descendants, statements
 from catq.formats.qasm.values import Evaluator, Wires, condition, describe
+from catq.support.errors import CatqError, InputError
+from catq.support.limits import MAX_DEFINITIONS, MAX_GATES, MAX_NESTING, MAX_STEPS, require
 
 _LEAVING = (ast.BreakStatement, ast.ContinueStatement)
 

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from catq.algebra import gates
-from catq.algebra.angles import Angle, symbol
-from catq.algebra.controls import controlled_definition
-from catq.algebra.expansion import expand, unfold
-from catq.algebra.gate import TABLE, Gate, named
-from catq.algebra.morphism import Morphism, as_controlled
+from catq.algebra.netlists.expansion import expand, unfold
+from catq.algebra.terms import gates
+from catq.algebra.terms.angles import Angle, symbol
+from catq.algebra.terms.controls import controlled_definition
+from catq.algebra.terms.gate import TABLE, Gate, named
+from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.formats.qasm.angles import angle_text
 
 

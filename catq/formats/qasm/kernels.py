@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
-from catq.algebra.netlist import Indices
+from catq.algebra.netlists.netlist import Indices
+from catq.support.jit import helper, hot_kernel
 
 Bytes = NDArray[np.uint8]
 Table = NDArray[np.int64]

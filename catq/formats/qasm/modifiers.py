@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from catq.algebra import gates
-from catq.algebra.boxes import Repeat
-from catq.algebra.errors import CatqError
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Morphism, as_controlled, walk
+from catq.algebra.terms import gates
+from catq.algebra.terms.boxes import Repeat
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Morphism, as_controlled, walk
 from catq.semantics.linear import to_matrix
+from catq.support.errors import CatqError
 
 
 def power(gate: Morphism, exponent: float) -> Morphism:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_NESTING, require
 from catq.formats.qasm.values import CONSTANTS
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_NESTING, require
 
 
 class _Scope(dict[str, Any]):

@@ -6,10 +6,10 @@ import bisect
 import re
 from pathlib import Path
 
-from catq.algebra.errors import InputError, LimitError
-from catq.algebra.files import read_text
-from catq.algebra.limits import MAX_FILE_BYTES, MAX_INCLUDES, MAX_NESTING
 from catq.formats.qasm.gates import DEFINITION, LIBRARY, is_own_definition
+from catq.support.errors import InputError, LimitError
+from catq.support.files import read_text
+from catq.support.limits import MAX_FILE_BYTES, MAX_INCLUDES, MAX_NESTING
 
 _OLD = "OPENQASM include qreg creg gate opaque measure reset barrier if pi sin cos tan exp ln sqrt asin acos atan"
 _NEW = """

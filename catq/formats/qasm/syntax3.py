@@ -14,11 +14,11 @@ from antlr4 import CommonTokenStream, InputStream
 from antlr4.error.ErrorListener import ErrorListener
 from openqasm3 import ast, parser
 
-from catq.algebra.errors import InputError, LimitError
-from catq.algebra.limits import MAX_OPERATORS
 from catq.formats.notes import note
 from catq.formats.qasm.angles import simple_angle
 from catq.formats.qasm.source import KEYWORDS, Source
+from catq.support.errors import InputError, LimitError
+from catq.support.limits import MAX_OPERATORS
 
 _DIRECTIVE = re.compile(r"^[ \t]*(?:#?pragma\b|@[^\W\d]).*", re.MULTILINE)
 _VERSION = re.compile(r"\s*OPENQASM\s+3(?:\.[01])?\s*;")

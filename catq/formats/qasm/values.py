@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from openqasm3 import ast
 
-from catq.algebra.angles import Angle, pi
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_STEPS, require
+from catq.algebra.terms.angles import Angle, pi
 from catq.formats.conditions import Condition
 from catq.formats.notes import note
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_STEPS, require
 
 CONSTANTS = {"pi": pi, "tau": 2 * pi, "τ": 2 * pi, "euler": math.e, "ℇ": math.e}
 _WIDEST_INTEGER = 4096

@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from catq.algebra.angles import Angle
-from catq.algebra.boxes import Barrier
-from catq.algebra.effects import If, Reset
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import QUBIT
-from catq.formats.layout import Group, Names, note_frame, register_names, scratch_bits
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import If, Reset
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import QUBIT
 from catq.formats.placement import SCRATCH, comments
 from catq.formats.qasm.gates import KNOWN, LIBRARY, call, definition, spelling
 from catq.formats.qasm.source import KEYWORDS
+from catq.formats.writing import Group, Names, note_frame, register_names, scratch_bits
 
 FEWEST_COMPILED = 300
 """With fewer gates than this, the kernel is not worth loading."""

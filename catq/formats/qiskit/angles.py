@@ -12,8 +12,8 @@ from typing import Any
 
 from qiskit.circuit import Parameter, ParameterExpression
 
-from catq.algebra.angles import Angle, Symbol, symbol
-from catq.algebra.errors import CatqError
+from catq.algebra.terms.angles import Angle, Symbol, symbol
+from catq.support.errors import CatqError
 
 _FAILURES = (ArithmeticError, RuntimeError, TypeError, ValueError)
 

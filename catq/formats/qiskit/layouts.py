@@ -7,9 +7,9 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.exceptions import QiskitError
 
-from catq.algebra.morphism import Morphism
-from catq.formats.layout import Names
+from catq.algebra.terms.morphism import Morphism
 from catq.formats.placement import DAMAGED, Loaded, Placement
+from catq.formats.writing import Names
 
 PROOF_LINES, SCRATCH_BITS = "catq_proof_lines", "catq_scratch_bits"
 """Keys of a circuit's metadata."""

@@ -11,7 +11,7 @@ from qiskit.circuit.library import HamiltonianGate, PauliEvolutionGate, UnitaryG
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.semantics.linear import to_matrix
 
 WIDEST = 8

@@ -28,8 +28,8 @@ from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from qiskit.quantum_info.operators.base_operator import BaseOperator
 from qiskit.synthesis import EvolutionSynthesis
 
-from catq.algebra.boxes import Opaque
-from catq.algebra.objects import bit, qubit
+from catq.algebra.terms.boxes import Opaque
+from catq.algebra.terms.objects import bit, qubit
 from catq.formats.qiskit.angles import expression_name
 
 _EXPRESSION_FIELDS = ("op", "var", "operand", "left", "right", "target", "index", "start", "stop", "step", "type")

@@ -12,20 +12,20 @@ from qiskit import circuit as qc
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, library
 from qiskit.quantum_info import Clifford, Operator
 
-from catq.algebra.angles import Angle
-from catq.algebra.boxes import Barrier, Repeat, Subroutine
-from catq.algebra.effects import MeasureInto, Reset
-from catq.algebra.errors import CatqError
-from catq.algebra.gate import TABLE, named
-from catq.algebra.gates import PhasedU, X, rotation
-from catq.algebra.limits import MAX_NESTING, MAX_STEPS, require
-from catq.algebra.morphism import Morphism, Trait, as_controlled
-from catq.algebra.netlist import Netlist, Register
+from catq.algebra.netlists.netlist import Netlist, Register
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.boxes import Barrier, Repeat, Subroutine
+from catq.algebra.terms.effects import MeasureInto, Reset
+from catq.algebra.terms.gate import TABLE, named
+from catq.algebra.terms.gates import PhasedU, X, rotation
+from catq.algebra.terms.morphism import Morphism, Trait, as_controlled
 from catq.formats.program import Program
 from catq.formats.qiskit import matrices
 from catq.formats.qiskit.angles import read_angle
 from catq.formats.qiskit.conditions import read_condition
 from catq.formats.qiskit.opaque import opaque, opaque_circuit
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_NESTING, MAX_STEPS, require
 
 _STANDARD: dict[str, Callable[..., Morphism]] = {row.qiskit: row for row in TABLE.values() if row.qiskit}
 _STANDARD["mcx"] = lambda: X.controlled(3)

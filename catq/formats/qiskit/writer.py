@@ -10,21 +10,21 @@ from typing import Any
 from qiskit import circuit as qc
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, library
 
-from catq.algebra.boxes import Barrier, Box, Opaque, Repeat, Subroutine
-from catq.algebra.controls import controlled_definition
-from catq.algebra.effects import If, MeasureInto, Reset
-from catq.algebra.errors import CatqError
-from catq.algebra.expansion import unfold
-from catq.algebra.gate import Gate, named
-from catq.algebra.gates import P, Phase, X
-from catq.algebra.morphism import Choice, Id, Morphism, Trait, as_controlled, walk
-from catq.algebra.netlist import Netlist
-from catq.algebra.objects import BIT
-from catq.formats.layout import Names, groups, plain, prepared, scratch_bits
+from catq.algebra.netlists.expansion import unfold
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.controls import controlled_definition
+from catq.algebra.terms.effects import If, MeasureInto, Reset
+from catq.algebra.terms.gate import Gate, named
+from catq.algebra.terms.gates import P, Phase, X
+from catq.algebra.terms.morphism import Choice, Id, Morphism, Trait, as_controlled, walk
+from catq.algebra.terms.objects import BIT
 from catq.formats.placement import Placement
 from catq.formats.qiskit.angles import Parameters
 from catq.formats.qiskit.conditions import write_condition
 from catq.formats.qiskit.layouts import SCRATCH_BITS, set_layout
+from catq.formats.writing import Names, groups, plain, prepared, scratch_bits
+from catq.support.errors import CatqError
 
 _STANDARD = library.get_standard_gate_name_mapping()
 

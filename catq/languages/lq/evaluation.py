@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from catq.algebra import gates
-from catq.algebra.angles import pi
-from catq.algebra.conversion import Builder
-from catq.algebra.errors import LimitError
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms import gates
+from catq.algebra.terms.angles import pi
 from catq.languages.lq.terms import Apply, Bang, Binary, Case, Cons, Lambda, Name, Nil, Numeral, Pair, Place, Term
 from catq.languages.lq.values import (
     Cell,
@@ -24,6 +23,7 @@ from catq.languages.lq.values import (
     known,
     tokens,
 )
+from catq.support.errors import LimitError
 
 _GATES = {name: getattr(gates, name) for name in "HXYZST"} | {"cnot": gates.CX, "toffoli": gates.CCX}
 CONSTANTS = (*_GATES, "R", "suc", "fix")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NoReturn
 
-from catq.algebra.errors import CatqError
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
 from catq.languages.lq.program import evaluate
+from catq.support.errors import CatqError
 
 
 def read(text: str, source: str | None) -> Morphism:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.files import PathLike, read_text, source_name, tidy
-from catq.algebra.framing import renumbered
-from catq.algebra.morphism import Morphism
+from catq.algebra.netlists.framing import renumbered
+from catq.algebra.terms.morphism import Morphism
 from catq.languages.lq.evaluation import CONSTANTS, trace
 from catq.languages.lq.linearity import check_linearity
 from catq.languages.lq.syntax import parse
 from catq.semantics.sparse import to_distribution, to_sparse_state
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.files import PathLike, read_text, source_name, tidy
 
 STEPS = 2_000_000
 

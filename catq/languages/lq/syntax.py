@@ -9,9 +9,9 @@ from typing import Any
 
 from lark import Lark, Token, Transformer_NonRecursive, UnexpectedCharacters, UnexpectedToken, v_args
 
-from catq.algebra.errors import InputError, LimitError
-from catq.algebra.limits import MAX_NESTING
 from catq.languages.lq.terms import Apply, Bang, Case, Cons, Lambda, Name, Nil, Numeral, Pair, Place, Term
+from catq.support.errors import InputError, LimitError
+from catq.support.limits import MAX_NESTING
 
 _GRAMMAR = r"""
 ?term: last

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from catq.algebra.errors import InputError
+from catq.support.errors import InputError
 
 
 class Place(NamedTuple):

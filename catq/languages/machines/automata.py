@@ -10,10 +10,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from catq.algebra.errors import CatqError, LimitError
-from catq.algebra.limits import MAX_STEPS
 from catq.languages.machines import patterns
 from catq.languages.machines.patterns import Term
+from catq.support.errors import CatqError, LimitError
+from catq.support.limits import MAX_STEPS
 
 _IN, _OUT = "in", "out"
 

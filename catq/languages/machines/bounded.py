@@ -11,15 +11,15 @@ import itertools
 from collections.abc import Hashable, Sequence
 from typing import TypeVar
 
-from catq.algebra.arguments import whole
-from catq.algebra.boxes import Repeat, Subroutine
-from catq.algebra.conversion import Builder
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import CSWAP, CX, X
-from catq.algebra.limits import MAX_WIRES, require
-from catq.algebra.morphism import Morphism
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.gates import CSWAP, CX, X
+from catq.algebra.terms.morphism import Morphism
 from catq.languages.machines.turing import BLANK, Configuration, Rule, Start, Tape, TuringMachine, rules_of
 from catq.semantics.truth import TruthTable
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_WIRES, require
 
 _Item = TypeVar("_Item", bound=Hashable)
 

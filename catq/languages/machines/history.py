@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from catq.algebra.errors import CatqError
 from catq.languages.machines.turing import BLANK, Action, Rule, TuringMachine, rules_of
+from catq.support.errors import CatqError
 
 _STAY = Action(None, None, 0)
 _ON_BLANK = Action(BLANK, BLANK, 0)

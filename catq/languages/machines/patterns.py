@@ -9,8 +9,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from catq.algebra.errors import CatqError, LimitError
-from catq.algebra.limits import MAX_NESTING, MAX_STEPS, require
+from catq.support.errors import CatqError, LimitError
+from catq.support.limits import MAX_NESTING, MAX_STEPS, require
 
 Term = str | tuple[Any, ...]
 

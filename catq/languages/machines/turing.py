@@ -12,8 +12,8 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from catq.algebra.errors import CatqError, LimitError
-from catq.algebra.limits import MAX_STEPS
+from catq.support.errors import CatqError, LimitError
+from catq.support.limits import MAX_STEPS
 
 BLANK = "_"
 

@@ -8,16 +8,16 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from catq.algebra.angles import pi
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import require
+from catq.algebra.terms.angles import pi
 from catq.formats import as_morphism
 from catq.languages.qio.data import Qubit
 from catq.languages.qio.library import exp_mod, qft
 from catq.languages.qio.programs import Measured, apply, measure, new
 from catq.languages.qio.running import run
 from catq.languages.qio.unitaries import cond, gate, if_q, step, steps, uhad, unot, uphase, urev
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import require
 from catq.synthesis.fourier import amplification
 
 _LARGEST_FACTORED = 2**9

@@ -10,8 +10,8 @@ from typing import Any, overload
 
 import numpy as np
 
-from catq.algebra.errors import InputError
-from catq.algebra.limits import MAX_WIRES, require
+from catq.support.errors import InputError
+from catq.support.limits import MAX_WIRES, require
 
 
 class QIOError(InputError):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from catq.algebra.arguments import whole
 from catq.languages.qio.data import Qubit, distinct, violation
 from catq.languages.qio.unitaries import U, step
+from catq.support.arguments import whole
 from catq.synthesis import arithmetic, fourier
 from catq.synthesis.workspace import Routine
 

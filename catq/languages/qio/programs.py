@@ -13,8 +13,8 @@ from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from catq.algebra.effects import If, MeasureInto
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.effects import If, MeasureInto
+from catq.algebra.terms.morphism import Morphism
 from catq.languages.qio.data import Qubit, allocate, distinct, mapped, number, numbered, qubits_of, violation
 from catq.languages.qio.unitaries import U, checked, steps, unot
 from catq.synthesis.workspace import Routine

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.arguments import whole
-from catq.algebra.limits import require
 from catq.languages.qio.data import QInt, Qubit, leaves, mapped, violation
 from catq.languages.qio.programs import Measured, Path, Wire
 from catq.languages.qio.tracing import to_netlist
 from catq.semantics.sparse import Sparse, prepare
 from catq.semantics.superposition import Shots, Superposition, group
+from catq.support.arguments import whole
+from catq.support.limits import require
 
 _NEGLIGIBLE = 1e-15
 _MOST_PATHS = 2**17

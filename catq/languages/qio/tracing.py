@@ -6,14 +6,14 @@ import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from catq.algebra.conversion import Builder
-from catq.algebra.effects import If
-from catq.algebra.errors import LimitError
-from catq.algebra.morphism import Id, Morphism
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import BIT, QUBIT, Ty
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.morphism import Id, Morphism
+from catq.algebra.terms.objects import BIT, QUBIT, Ty
 from catq.languages.qio.data import QInt, Qubit, allocate, distinct, leaves, numbered, qubits_of, violation
 from catq.languages.qio.programs import Event, Measured, Path, Wire
+from catq.support.errors import LimitError
 
 _MOST_PATHS = 4096
 _MOST_FORKS = 40

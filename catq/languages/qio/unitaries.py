@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.angles import AngleLike
-from catq.algebra.effects import AssertZero, Heap
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import SWAP, H, P, X, rotation
-from catq.algebra.limits import require
-from catq.algebra.morphism import Id, Morphism
+from catq.algebra.terms.angles import AngleLike
+from catq.algebra.terms.effects import AssertZero, Heap
+from catq.algebra.terms.gates import SWAP, H, P, X, rotation
+from catq.algebra.terms.morphism import Id, Morphism
 from catq.formats import as_morphism
 from catq.languages.qio.data import Qubit, allocate, distinct, numbered, value_of, violation
 from catq.semantics.sparse import to_distribution
+from catq.support.errors import CatqError
+from catq.support.limits import require
 from catq.synthesis.partial import is_total
 from catq.synthesis.workspace import Routine, Workspace
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
-from catq.algebra.netlist import Indices
+from catq.algebra.netlists.netlist import Indices
 from catq.optimizer.kernels.chance import Words, below, label_word, uniform
 from catq.optimizer.kernels.network import (
     END,
@@ -24,6 +23,7 @@ from catq.optimizer.kernels.network import (
     unlink,
 )
 from catq.optimizer.kernels.pairs import Floats, resample
+from catq.support.jit import helper, hot_kernel
 
 SIGHTING = np.dtype([("label", np.int64), ("port", np.int32), ("code", np.int32)], align=True)
 _FURTHEST_SLIDE = 12

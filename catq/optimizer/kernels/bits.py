@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from catq.algebra.jit import helper
 from catq.optimizer.kernels.chance import Words
+from catq.support.jit import helper
 
 _ONE = np.uint64(1)
 

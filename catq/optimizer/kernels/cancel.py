@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
-from catq.algebra.netlist import Indices
-from catq.algebra.tape import CX, FENCE, SX, P, X
+from catq.algebra.netlists.netlist import Indices
+from catq.algebra.netlists.tape import CX, FENCE, SX, P, X
+from catq.support.jit import helper, hot_kernel
 
 _REACH = 64
 GONE = 255

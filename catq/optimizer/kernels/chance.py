@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper
+from catq.support.jit import helper
 
 Words = NDArray[np.uint64]
 

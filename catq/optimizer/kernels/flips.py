@@ -20,9 +20,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
 from catq.optimizer.kernels.bits import ones_in
 from catq.optimizer.kernels.chance import Words, below, uniform
+from catq.support.jit import helper, hot_kernel
 
 _SPARE = 2  # how far above the best count the walk may climb
 _PATIENCE = 2000  # the flips between splits

@@ -11,11 +11,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
-from catq.algebra.netlist import Indices
+from catq.algebra.netlists.netlist import Indices
 from catq.optimizer.kernels import tableau
 from catq.optimizer.kernels.chance import Words, below, uniform
 from catq.optimizer.kernels.network import GATE, POOL, Ports, allocate, append, clear, fold, is_rotation
+from catq.support.jit import helper, hot_kernel
 
 Codes = NDArray[np.int8]
 ROW = np.dtype(

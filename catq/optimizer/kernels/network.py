@@ -12,10 +12,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from catq.algebra.jit import helper, hot_kernel
-from catq.algebra.netlist import Indices
-from catq.algebra.tape import CX, SX, H, P
+from catq.algebra.netlists.netlist import Indices
+from catq.algebra.netlists.tape import CX, SX, H, P
 from catq.optimizer.kernels.chance import Words, below
+from catq.support.jit import helper, hot_kernel
 
 PORT = np.dtype(
     [

@@ -15,7 +15,6 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper
 from catq.optimizer.kernels.chance import Words, below, uniform
 from catq.optimizer.kernels.network import (
     END,
@@ -32,6 +31,7 @@ from catq.optimizer.kernels.network import (
     twist,
     unlink,
 )
+from catq.support.jit import helper
 
 Floats = NDArray[np.float64]
 STATES = 20

@@ -9,11 +9,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
-from catq.algebra.netlist import Indices
-from catq.algebra.tape import CX, SX, H, P, X
+from catq.algebra.netlists.netlist import Indices
+from catq.algebra.netlists.tape import CX, SX, H, P, X
 from catq.optimizer.kernels import tableau
 from catq.optimizer.kernels.chance import Words
+from catq.support.jit import helper, hot_kernel
 
 _UNREACHED = -1
 

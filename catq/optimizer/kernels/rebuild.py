@@ -9,9 +9,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
-from catq.algebra.netlist import Indices
-from catq.algebra.tape import CX, SX, H, P, X
+from catq.algebra.netlists.netlist import Indices
+from catq.algebra.netlists.tape import CX, SX, H, P, X
 from catq.optimizer.kernels import tableau
 from catq.optimizer.kernels.chance import Words, uniform
 from catq.optimizer.kernels.network import (
@@ -27,6 +26,7 @@ from catq.optimizer.kernels.network import (
     keeps_axis,
     then,
 )
+from catq.support.jit import helper, hot_kernel
 
 Bytes = NDArray[np.int8]
 _TARGET, _QUARTER = 2, 1

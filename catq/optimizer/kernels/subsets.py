@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
 from catq.optimizer.kernels.bits import add, copy, flip, has, lowest, ones_in
 from catq.optimizer.kernels.chance import Words, word
+from catq.support.jit import helper, hot_kernel
 
 WIDEST = 52
 """With more variables, 64-bit fingerprints would too often show dependencies that are not there."""

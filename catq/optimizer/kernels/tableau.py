@@ -10,9 +10,9 @@ from __future__ import annotations
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from catq.algebra.jit import helper
-from catq.algebra.tape import CX, SX, H, P, X
+from catq.algebra.netlists.tape import CX, SX, H, P, X
 from catq.optimizer.kernels.chance import Words
+from catq.support.jit import helper
 
 LABEL = 2
 POWER = LABEL

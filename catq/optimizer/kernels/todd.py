@@ -11,7 +11,6 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.jit import helper, hot_kernel
 from catq.optimizer.kernels.bits import add, copy, has
 from catq.optimizer.kernels.chance import Words, below
 from catq.optimizer.kernels.subsets import (
@@ -28,6 +27,7 @@ from catq.optimizer.kernels.subsets import (
     fingerprint,
     subsets_for,
 )
+from catq.support.jit import helper, hot_kernel
 
 _KICK = 16  # the points of a four-dimensional flat, whose signature tensor is 0
 _NO_MOVE = -2

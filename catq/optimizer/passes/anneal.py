@@ -7,16 +7,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from catq.algebra.counts import tally
-from catq.algebra.gates import SX
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.counting.counts import tally
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.gates import SX
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.optimizer.annealing import Search, search
 from catq.optimizer.context import Context
 from catq.optimizer.geometry import ALL_TO_ALL, Geometry
-from catq.optimizer.windows import windows
+from catq.optimizer.parts import windows
 
 WINDOW = 3000
 """The CX gates of a window. Its network stays in a core's cache."""

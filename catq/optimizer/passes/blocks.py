@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra import tape as kinds
-from catq.algebra.gates import CX, SX, H, S, Sdg
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism, Placed
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import Tape
+from catq.algebra.netlists import tape as kinds
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import Tape
+from catq.algebra.terms.gates import CX, SX, H, S, Sdg
+from catq.algebra.terms.morphism import Morphism, Placed
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 from catq.optimizer.euler import Matrix, decomposed, fitted, product, turn
 from catq.optimizer.numerical import Allowance, opaque_gates
-from catq.optimizer.windows import Parts
+from catq.optimizer.parts import Parts
 
 
 def blocks(circuit: Morphism, context: Context) -> Sequence[Step]:

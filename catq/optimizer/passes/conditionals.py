@@ -11,23 +11,23 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from catq.algebra.boxes import Box, Repeat, Subroutine
-from catq.algebra.conversion import to_netlist
-from catq.algebra.expansion import substitute, unfold
-from catq.algebra.gate import Gate
-from catq.algebra.gates import CX
-from catq.algebra.limits import MAX_NESTING
-from catq.algebra.morphism import Choice, Morphism, as_controlled, walk
-from catq.algebra.netlist import Netlist, is_op
-from catq.checker.diagrams import Diagram
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.expansion import substitute, unfold
+from catq.algebra.netlists.netlist import Netlist, is_op
+from catq.algebra.terms.boxes import Box, Repeat, Subroutine
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import CX
+from catq.algebra.terms.morphism import Choice, Morphism, as_controlled, walk
+from catq.analysis.control_lifting import lifted
+from catq.analysis.equal_gates import Alphabet
+from catq.checker.diagrams.shapes import Diagram
 from catq.checker.proof import Step
 from catq.checker.steps.branches import branch
 from catq.checker.steps.parts import cut, touched
 from catq.optimizer.context import Context
-from catq.optimizer.windows import Parts
-from catq.rewriting.deciding import same_diagram
-from catq.rewriting.letters import Alphabet
-from catq.rewriting.lifting import lifted
+from catq.optimizer.parts import Parts
+from catq.rewriting.laws.deciding import same_diagram
+from catq.support.limits import MAX_NESTING
 
 _LARGEST_OPENED = 50_000
 _LARGEST_FLATTENED = 1_000_000

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catq.algebra.counts import tally
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import CX, EIGHTHS, FENCE, P, Tape
+from catq.algebra.counting.counts import tally
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, P, Tape
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 from catq.optimizer.euler import decomposed, fitted, product
 from catq.optimizer.numerical import Allowance, opaque_gates
-from catq.optimizer.windows import Parts
+from catq.optimizer.parts import Parts
 
 
 def fuse(circuit: Morphism, context: Context) -> Sequence[Step]:

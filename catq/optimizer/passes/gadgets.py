@@ -7,26 +7,26 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from catq.algebra.boxes import Barrier, Subroutine
-from catq.algebra.conversion import Builder, to_netlist
-from catq.algebra.counts import tally
-from catq.algebra.gate import Gate
-from catq.algebra.gates import CCZ, Rz
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import Tape
+from catq.algebra.counting.counts import tally
+from catq.algebra.netlists.conversion import Builder, to_netlist
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import Tape
+from catq.algebra.terms.boxes import Barrier, Subroutine
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import CCZ, Rz
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.checker.steps.parts import touched
 from catq.checker.steps.scratch import spliced
 from catq.checker.steps.teleport import pattern
 from catq.checker.steps.temporary_and import MEASURED_CCZ
 from catq.optimizer.context import Context
+from catq.optimizer.parts import Parts, stretches
 from catq.optimizer.tcount import rank
 from catq.optimizer.tcount.hadamards import Layer, with_fewest_hadamards
 from catq.optimizer.tcount.paulis import Rotations, gates_of, netlist_of
 from catq.optimizer.tcount.windows import windows, work_per_rotation
-from catq.optimizer.windows import Parts, stretches
 
 _FEWEST = 5
 _WINDOW_BUDGET = 1_500_000

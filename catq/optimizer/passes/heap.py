@@ -5,17 +5,17 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Sequence
 
-from catq.algebra.expansion import flatten
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism, Trait
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.morphism import Morphism, Trait
+from catq.analysis.heap_laws import simplifying
+from catq.analysis.lifetimes import compacted
 from catq.checker.proof import Step
 from catq.checker.senses import Claim, Rejected
 from catq.checker.steps import channel
 from catq.optimizer.context import Context
 from catq.optimizer.known_stabilizers import stabilized
-from catq.rewriting.heap_laws import simplifying
-from catq.rewriting.lifetimes import compacted
 
 _SWEEP_BUDGET = 1_000_000
 """Following stabilizers costs about the gates times the heap lines. This is what a fast run may spend."""

@@ -12,11 +12,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from catq.algebra.angles import ZERO, Angle
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import EIGHTHS, P, Tape
-from catq.checker.matrices import unit
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import EIGHTHS, P, Tape
+from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.morphism import Morphism
+from catq.checker.matrices.runs import unit
 from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.optimizer.context import Context

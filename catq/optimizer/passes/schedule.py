@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.tape import CX, FENCE, SX, P, Tape, X
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.tape import CX, FENCE, SX, P, Tape, X
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 

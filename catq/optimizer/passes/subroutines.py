@@ -12,13 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from catq.algebra.boxes import Repeat, Subroutine
-from catq.algebra.conversion import to_netlist
-from catq.algebra.morphism import Choice, Morphism, walk
-from catq.algebra.netlist import Netlist, is_op
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist, is_op
+from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.morphism import Choice, Morphism, walk
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.windows import Parts, alternating
+from catq.optimizer.parts import Parts, alternating
 
 Improve = Callable[[Morphism, Context], Sequence[Step]]
 

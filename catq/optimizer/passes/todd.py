@@ -5,19 +5,19 @@ from __future__ import annotations
 import random
 from collections.abc import Sequence
 
-from catq.algebra.counts import tally
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import EIGHTHS, P, Tape
+from catq.algebra.counting.counts import tally
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import EIGHTHS, P, Tape
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
+from catq.optimizer.parts import stretches
 from catq.optimizer.passes.merge import merged
 from catq.optimizer.tcount import layers, rank
 from catq.optimizer.tcount.binary import Span, odd
 from catq.optimizer.tcount.paulis import Rotations, gates_of
 from catq.optimizer.tcount.rebuild import Change, rebuilt
 from catq.optimizer.tcount.windows import windows, work_per_rotation
-from catq.optimizer.windows import stretches
 
 _SWEEP_PER_ROTATION = 300_000
 """What it costs to find the layers and try each briefly."""

@@ -6,23 +6,23 @@ import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import MeasureInto, Reset
-from catq.algebra.expansion import flatten
-from catq.algebra.gate import Gate
-from catq.algebra.gates import RCCX, X
-from catq.algebra.morphism import Morphism, Placed
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import QUBIT
-from catq.checker.booleans import Formulas
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.effects import MeasureInto, Reset
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import RCCX, X
+from catq.algebra.terms.morphism import Morphism, Placed
+from catq.algebra.terms.objects import QUBIT
+from catq.analysis.controlled_gates import controlled_gate, is_diagonal, opening, recognizing_toffolis, with_gates
+from catq.analysis.relative_phases import UNCOMPUTING_TOFFOLI, with_relative_phases
+from catq.checker.paths.booleans import Formulas
+from catq.checker.paths.values import Values
 from catq.checker.proof import Step
-from catq.checker.values import Values
 from catq.optimizer import recipes
 from catq.optimizer.context import Context
 from catq.optimizer.passes.merge import merged
 from catq.optimizer.recipes import FEWEST_CONTROLS, Recipe
-from catq.rewriting.controlled_gates import controlled_gate, is_diagonal, opening, recognizing_toffolis, with_gates
-from catq.rewriting.relative_phases import UNCOMPUTING_TOFFOLI, with_relative_phases
 
 
 def toffolis(circuit: Morphism, context: Context) -> Sequence[Step]:

@@ -6,17 +6,17 @@ import logging
 from collections.abc import Sequence
 from functools import partial
 
-from catq.algebra.errors import CatqError
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps.pauli import compare
 from catq.formats.zx import simplified
 from catq.optimizer.context import Context
+from catq.optimizer.parts import between_fences
 from catq.optimizer.passes.merge import merged
-from catq.optimizer.windows import between_fences
+from catq.support.errors import CatqError
 
 _MOST_GATES = {"fast": 300, "normal": 1000, "high": 3000}
 """PyZX cannot be interrupted, and its time grows much faster than the circuit."""

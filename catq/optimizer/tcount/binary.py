@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from catq.checker.tableau import ones
+from catq.checker.paulis.tableau import ones
 
 
 def odd(vectors: Iterable[int]) -> list[int]:

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.checker.tableau import ones
+from catq.checker.paulis.tableau import ones
 from catq.optimizer.tcount.binary import combine, odd
 
 Term = tuple[int, int, int]

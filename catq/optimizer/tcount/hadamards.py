@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from catq.algebra.conversion import Builder
-from catq.algebra.gates import CCZ
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import CX, H, X
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import CX, H, X
+from catq.algebra.terms.gates import CCZ
 from catq.checker.steps.phase_polynomial import Polynomial, variables
 from catq.checker.steps.teleport import Correction
 from catq.optimizer.tcount import networks

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from catq.algebra.tape import CX, H
-from catq.checker.tableau import ones
+from catq.algebra.netlists.tape import CX, H
+from catq.checker.paulis.tableau import ones
 from catq.optimizer.tcount.binary import combine, transposed
 from catq.optimizer.tcount.paulis import Gate
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from catq.algebra.tape import CX, H, P
-from catq.checker.tableau import ones
+from catq.algebra.netlists.tape import CX, H, P
+from catq.checker.paulis.tableau import ones
 from catq.optimizer.tcount.binary import transposed
 from catq.optimizer.tcount.paulis import Gate
 

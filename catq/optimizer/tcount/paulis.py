@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.tape import CX, EIGHTHS, H, P, Tape, X
-from catq.checker import tableau as signed
-from catq.checker.tableau import ones
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.netlists.tape import CX, EIGHTHS, H, P, Tape, X
+from catq.checker.paulis import tableau as signed
+from catq.checker.paulis.tableau import ones
 
 Gate = tuple[int, int, int]
 

@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import EIGHTHS, Tape
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import EIGHTHS, Tape
 from catq.checker.proof import Step
 from catq.checker.steps.parts import cut, touched
+from catq.optimizer.parts import Parts
 from catq.optimizer.tcount import networks
 from catq.optimizer.tcount.paulis import Gate, Rotations, Tableau, is_rotation, netlist_of, undone, with_gates
-from catq.optimizer.windows import Parts
 
 _SLOTS_TRIED = 6
 

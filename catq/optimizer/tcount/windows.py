@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from catq.algebra.counts import tally
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.tape import EIGHTHS, P, Tape
+from catq.algebra.counting.counts import tally
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.tape import EIGHTHS, P, Tape
+from catq.algebra.terms.morphism import Morphism
 from catq.checker.steps.parts import touched
 from catq.optimizer.context import Context
-from catq.optimizer.windows import Parts
+from catq.optimizer.parts import Parts
 
 _WINDOW = 1200
 _MOST_LINES = 1500

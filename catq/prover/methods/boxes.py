@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from catq.algebra.boxes import Box
-from catq.algebra.morphism import Morphism, Trait, fold, walk
-from catq.checker.axioms import substitute
+from catq.algebra.terms.boxes import Box
+from catq.algebra.terms.morphism import Morphism, Trait, fold, walk
+from catq.checker.diagrams.axioms import substitute
 from catq.checker.proof import Step, reverse
 from catq.prover.method import Finding, Problem
-from catq.rewriting.deciding import by_cases, derive, same_diagram
-from catq.rewriting.refuting import instances
-from catq.rewriting.run import rewrite
+from catq.rewriting.laws.deciding import by_cases, derive, same_diagram
+from catq.rewriting.laws.refuting import instances
+from catq.rewriting.strategies.exhaustive import rewrite
 
 _QUICK_WORK = 10_000
 _LARGEST_REWRITTEN = 5000

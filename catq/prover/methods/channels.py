@@ -10,15 +10,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catq.algebra.boxes import Barrier
-from catq.algebra.expansion import flatten
-from catq.algebra.morphism import Morphism, Trait
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.expansion import flatten
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.morphism import Morphism, Trait
+from catq.analysis.heap_laws import simplifying
+from catq.analysis.relative_phases import with_relative_phases
 from catq.checker.core import check_chain
 from catq.checker.proof import Step, reverse
 from catq.prover.method import Finding, Problem
-from catq.rewriting.heap_laws import simplifying
-from catq.rewriting.relative_phases import with_relative_phases
 
 _READINGS: tuple[dict[str, bool], ...] = ({}, {"sorted": True}, {"sorted": True, "upward": True})
 """Ways to line up the rotations of two circuits. Each succeeds where the others may not."""

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from catq.algebra.boxes import Barrier
-from catq.algebra.framing import renumbered
-from catq.algebra.limits import require
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import On, Trait
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.normal_form import dilate
+from catq.algebra.netlists.framing import renumbered
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.morphism import On, Trait
 from catq.checker.senses import Sense
 from catq.formats.notes import ranges
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Finding, Problem
 from catq.prover.methods.states import on_product_states
 from catq.prover.refutation import numeric
+from catq.support.limits import require
 
 _WIDEST_CONE = 13
 _MOST_GATES = 200_000

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.algebra.boxes import Barrier
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import MeasureInto
-from catq.algebra.framing import renumbered
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Frame, Netlist
-from catq.algebra.objects import BIT
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.framing import renumbered
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import MeasureInto
+from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import BIT
 from catq.checker.proof import Step, reverse
 from catq.checker.senses import Claim
 from catq.prover.method import Finding, Problem

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from catq.algebra.gate import Gate
-from catq.algebra.morphism import Morphism, Trait, walk
-from catq.checker.polynomials import MOST_WORK, Polynomials, TooMuchWork
-from catq.checker.primitives import primitive
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Morphism, Trait, walk
+from catq.checker.paths.polynomials import MOST_WORK, Polynomials, TooMuchWork
+from catq.checker.paths.primitives import primitive
 from catq.checker.proof import Step
 from catq.checker.senses import Rejected
 from catq.checker.steps.path_sum import PathMiter
 from catq.prover.method import Finding, Problem
-from catq.prover.orders import orders
 from catq.prover.refutation import on_basis_states
+from catq.prover.variable_orders import orders
 
 _FIRST_WORK, _WORK_PER_GATE = 60_000, 30
 _FEW_ANGLES = 4

@@ -11,21 +11,21 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.errors import LimitError
-from catq.algebra.morphism import Id, Morphism, On, tensor
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import P, Tape
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import P, Tape
+from catq.algebra.terms.morphism import Id, Morphism, On, tensor
+from catq.checker.paulis.tableau import Tableau, ones
 from catq.checker.proof import Step, reverse
 from catq.checker.senses import Rejected
 from catq.checker.steps.pauli import compare
-from catq.checker.tableau import Tableau, ones
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Finding, Problem
 from catq.prover.methods.samples import random_states
 from catq.prover.methods.states import STABILIZERS, on_product_states
 from catq.prover.refutation import numeric, on_basis_states
 from catq.prover.residue import Residue, around, chain, leaves_residue, residue
+from catq.support.errors import LimitError
 
 _WIDEST_MATRIX, _WIDEST_STATE = 7, 14
 _SHORT = 300

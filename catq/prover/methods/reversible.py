@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from catq.algebra.gate import Gate
-from catq.algebra.gates import X
-from catq.algebra.morphism import Morphism, Trait, walk
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import X
+from catq.algebra.terms.morphism import Morphism, Trait, walk
 from catq.checker.proof import Step
 from catq.checker.steps.sat import Difference
 from catq.prover.counterexample import Counterexample

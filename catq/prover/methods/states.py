@@ -8,12 +8,12 @@ from functools import reduce
 
 import numpy as np
 
-from catq.algebra.gates import H, S, U, X
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Id, Morphism, tensor
-from catq.algebra.normal_form import dilate
-from catq.algebra.objects import BIT
-from catq.checker.matrices import Array
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.gates import H, S, U, X
+from catq.algebra.terms.morphism import Id, Morphism, tensor
+from catq.algebra.terms.objects import BIT
+from catq.checker.matrices.runs import Array
 from catq.checker.steps.dense import evolved
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Finding, Problem

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from catq.algebra.boxes import Repeat, Subroutine
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import If
-from catq.algebra.morphism import Choice, Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.morphism import Choice, Morphism
 from catq.checker.proof import Step, reverse
 from catq.checker.senses import Rejected
 from catq.checker.steps.pauli import is_folded

@@ -10,11 +10,11 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from catq.algebra.morphism import Trait
+from catq.algebra.terms.morphism import Trait
+from catq.checker.matrices.zipper import split
 from catq.checker.proof import Step
 from catq.checker.senses import Rejected
 from catq.checker.steps.windows import FENCE, SPLIT, Zipper
-from catq.checker.zipper import split
 from catq.prover.method import Finding, Problem
 
 _RUNS_PER_WIRE = 5

@@ -8,11 +8,9 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 
-from catq.algebra.errors import LimitError
-from catq.algebra.limits import require
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Id, Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.morphism import Id, Morphism
 from catq.checker.proof import Step, reverse
 from catq.checker.senses import Claim, Rejected
 from catq.checker.steps.pauli import compare
@@ -20,6 +18,8 @@ from catq.formats.zx import simplified
 from catq.prover.method import Finding, Problem
 from catq.prover.methods.remainder import phased
 from catq.prover.residue import chain, leaves_residue, residue
+from catq.support.errors import LimitError
+from catq.support.limits import require
 
 _MOST_GATES = 1500
 _DEAR = ("zx", "long_path_sum", "samples", "states")

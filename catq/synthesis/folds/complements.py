@@ -11,10 +11,10 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import require
-from catq.algebra.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import require
 from catq.synthesis.matrices.permutations import WIDEST_PERMUTATION, from_permutation
 
 _Point = TypeVar("_Point", bound=Hashable)

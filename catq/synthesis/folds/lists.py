@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_WIRES, require
-from catq.algebra.morphism import Id, Morphism, tensor
+from catq.algebra.terms.morphism import Id, Morphism, tensor
 from catq.formats import as_morphism
 from catq.semantics.sparse import to_sparse_state
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_WIRES, require
 
 _Key = tuple[tuple[int, ...], int]
 

@@ -13,13 +13,13 @@ import itertools
 from collections.abc import Callable
 from typing import Any
 
-from catq.algebra.arguments import whole
-from catq.algebra.boxes import Repeat, Subroutine
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import require
-from catq.algebra.morphism import Id, Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.morphism import Id, Morphism
 from catq.formats import as_morphism
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
+from catq.support.limits import require
 from catq.synthesis.folds.lists import Lists
 from catq.synthesis.matrices.permutations import WIDEST_PERMUTATION, from_permutation
 

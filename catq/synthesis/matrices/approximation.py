@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.angles import Angle
-from catq.algebra.conversion import to_netlist
-from catq.algebra.effects import If
-from catq.algebra.errors import CatqError
-from catq.algebra.expansion import expand, map_branches
-from catq.algebra.gate import Gate
-from catq.algebra.gates import Rz
-from catq.algebra.lowering import lower
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
-from catq.algebra.tape import Tape
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.expansion import expand, map_branches
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import Tape
+from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import Rz
+from catq.algebra.terms.morphism import Morphism
 from catq.formats import as_morphism, from_qiskit
 from catq.semantics.linear import to_matrix
+from catq.support.errors import CatqError
 
 _FINEST = 1e-12
 """The least error of one rotation that floats can confirm."""

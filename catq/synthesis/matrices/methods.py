@@ -15,17 +15,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.conversion import to_netlist
-from catq.algebra.counts import tally
-from catq.algebra.errors import CatqError, LimitError
-from catq.algebra.gate import sequence
-from catq.algebra.gates import rotation
-from catq.algebra.limits import require
-from catq.algebra.morphism import Morphism
-from catq.algebra.netlist import Netlist
+from catq.algebra.counting.counts import tally
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.gate import sequence
+from catq.algebra.terms.gates import rotation
+from catq.algebra.terms.morphism import Morphism
 from catq.formats import from_qiskit
 from catq.optimizer.passes.merge import merged
 from catq.semantics.linear import to_matrix, to_state
+from catq.support.errors import CatqError, LimitError
+from catq.support.limits import require
 from catq.synthesis.matrices import ring
 from catq.synthesis.matrices.approximation import approximate
 from catq.synthesis.matrices.peeling import peeled

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.conversion import Builder
-from catq.algebra.gates import CX, SX, H, T
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.gates import CX, SX, H, T
 from catq.synthesis.matrices.ring import Rows
 
 _BEAMS = {1: 1, 2: 8, 3: 4, 4: 1}

@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from catq.algebra.counts import counts
-from catq.algebra.gates import X
-from catq.algebra.limits import require
-from catq.algebra.netlist import Netlist
+from catq.algebra.counting.counts import counts
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.gates import X
+from catq.support.limits import require
 from catq.synthesis.oracles.and_xor import ONE
 from catq.synthesis.oracles.specifications import to_formula
 from catq.synthesis.oracles.truth_tables import Decomposition

@@ -12,12 +12,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from catq.algebra.angles import pi
-from catq.algebra.conversion import Builder
-from catq.algebra.errors import LimitError
-from catq.algebra.gates import CCZ, CS, CX, CZ, CSdg, H, P, Phase, S, Sdg, T, Tdg, X, Z
-from catq.algebra.morphism import Id, Morphism, compose
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import pi
+from catq.algebra.terms.gates import CCZ, CS, CX, CZ, CSdg, H, P, Phase, S, Sdg, T, Tdg, X, Z
+from catq.algebra.terms.morphism import Id, Morphism, compose
+from catq.support.errors import LimitError
 from catq.synthesis.matrices.ring import ONE, ZERO, Number, Rows
 
 _COMPARED = 8

@@ -10,7 +10,7 @@ import itertools
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 
-from catq.algebra.limits import MAX_GATES, require
+from catq.support.limits import MAX_GATES, require
 from catq.synthesis.oracles.formula import AND, XOR, Formula
 
 Form = frozenset[int]

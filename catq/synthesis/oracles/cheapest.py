@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from catq.algebra.errors import CatqError
-from catq.algebra.limits import MAX_WIRES, require
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_WIRES, require
 from catq.synthesis.oracles.and_xor import Network, transcribe
 from catq.synthesis.oracles.formula import Formula
 from catq.synthesis.oracles.specifications import WIDEST_TABLE

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from catq.algebra.errors import InputError, LimitError
-from catq.algebra.limits import MAX_WIRES
+from catq.support.errors import InputError, LimitError
+from catq.support.limits import MAX_WIRES
 from catq.synthesis.oracles.formula import Formula
 
 MOST_LITERALS = 4 * MAX_WIRES

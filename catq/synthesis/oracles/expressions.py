@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from catq.algebra.errors import CatqError, InputError, LimitError
-from catq.algebra.limits import MAX_NESTING, MAX_WIRES
+from catq.support.errors import CatqError, InputError, LimitError
+from catq.support.limits import MAX_NESTING, MAX_WIRES
 from catq.synthesis.oracles.formula import FALSE, TRUE, Formula
 
 _SPELLINGS = {

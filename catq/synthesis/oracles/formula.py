@@ -11,11 +11,11 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import reduce
 
-from catq.algebra.conversion import Builder
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import CX, X
-from catq.algebra.limits import MAX_WIRES, require
-from catq.algebra.netlist import Netlist
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.gates import CX, X
+from catq.support.errors import CatqError
+from catq.support.limits import MAX_WIRES, require
 
 FALSE, TRUE = 0, 1
 VARIABLE, AND, XOR = "variable", "and", "xor"

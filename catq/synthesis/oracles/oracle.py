@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError
-from catq.algebra.gates import Z
-from catq.algebra.morphism import Morphism, On
-from catq.algebra.netlist import Frame
+from catq.algebra.netlists.netlist import Frame
+from catq.algebra.terms.gates import Z
+from catq.algebra.terms.morphism import Morphism, On
 from catq.checker.proof import Proof, Step
 from catq.prover import prove
+from catq.support.arguments import whole
+from catq.support.errors import CatqError
 from catq.synthesis.oracles.cheapest import METHODS, cheapest
 from catq.synthesis.oracles.formula import Formula
 from catq.synthesis.oracles.specifications import to_formula

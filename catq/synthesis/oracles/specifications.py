@@ -12,17 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from catq.algebra.arguments import whole
-from catq.algebra.errors import CatqError, InputError
-from catq.algebra.expansion import expand, unfold
-from catq.algebra.files import read_text, source_name
-from catq.algebra.gate import Gate
-from catq.algebra.gates import X
-from catq.algebra.limits import require
-from catq.algebra.morphism import Morphism, Trait, as_controlled
-from catq.algebra.normal_form import dilate
+from catq.algebra.netlists.expansion import expand, unfold
+from catq.algebra.netlists.normal_form import dilate
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import X
+from catq.algebra.terms.morphism import Morphism, Trait, as_controlled
 from catq.formats import as_morphism, load
 from catq.formats.registry import FORMATS
+from catq.support.arguments import whole
+from catq.support.errors import CatqError, InputError
+from catq.support.files import read_text, source_name
+from catq.support.limits import require
 from catq.synthesis.oracles.dimacs import is_dimacs, parse_dimacs
 from catq.synthesis.oracles.expressions import from_sympy, parse_formula
 from catq.synthesis.oracles.formula import FALSE, TRUE, Formula

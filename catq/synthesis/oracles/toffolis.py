@@ -12,11 +12,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
-from catq.algebra.angles import pi
-from catq.algebra.conversion import Builder
-from catq.algebra.gates import CX, Phase, X, Z
-from catq.algebra.limits import MAX_GATES, require
-from catq.algebra.morphism import Morphism
+from catq.algebra.netlists.conversion import Builder
+from catq.algebra.terms.angles import pi
+from catq.algebra.terms.gates import CX, Phase, X, Z
+from catq.algebra.terms.morphism import Morphism
+from catq.support.limits import MAX_GATES, require
 from catq.synthesis.oracles.and_xor import ONE, Form, Network, Product
 from catq.synthesis.oracles.pebbling import Move, Plan, Sandwich, ancillas, cost, pebble
 from catq.synthesis.workspace import Routine

@@ -1,0 +1,1 @@
+"""How large a circuit is, found without unfolding what repeats."""

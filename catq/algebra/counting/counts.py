@@ -1,0 +1,135 @@
+"""How large a circuit is, once lowered. A Toffoli gate counts as 6 CX and 7 T, a swap as 3 CX.
+
+Subroutines and repetitions are counted as if they were unfolded, without unfolding them.
+
+>>> from catq import CCX, Repeat
+>>> counts(CCX)
+Counts(cx=6, t=7, gates=15, depth=11, qubits=3)
+>>> counts(Repeat(CCX, 10**9)).cx
+6000000000
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from catq.algebra.counting import maxplus
+from catq.algebra.counting.maxplus import Matrix
+from catq.algebra.counting.outline import Block, blocks, outline, qubits
+from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.gates import CX, Rz, T, Tdg
+from catq.algebra.terms.morphism import Morphism
+from catq.support.limits import require
+
+_Tally = tuple[int, int, int]
+_START, _END = -2, -1
+"""The rows after those of the lines: where heap lines begin, and the deepest of the lines that have ended."""
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A circuit's size. `t` counts every non-Clifford rotation. A barrier is free, and an `If` costs both branches."""
+
+    cx: int
+    t: int
+    gates: int
+    depth: int
+    qubits: int
+
+
+def counts(circuit: Morphism) -> Counts:
+    """Count a circuit in the basis CX, H, X, SX, Z, S, Sdg, T, Tdg and Rz."""
+    netlist = outline(circuit)
+    return Counts(*tally(netlist), depth(netlist), qubits(netlist))
+
+
+def tally(lowered: Netlist) -> _Tally:
+    """The `cx`, `t` and `gates` of a lowered netlist or an outline, with no pass over its gates in Python."""
+    bodies: dict[Morphism, _Tally] = {}
+    for block in blocks(lowered):
+        bodies[block] = _tally(block.body, bodies)
+    return _tally(lowered, bodies)
+
+
+def _tally(lowered: Netlist, bodies: dict[Morphism, _Tally]) -> _Tally:
+    cx = t = gates = 0
+    for op, uses in zip(lowered.ops, lowered.uses.tolist(), strict=True):
+        if isinstance(op, If | Block):
+            runs = uses * op.times if isinstance(op, Block) else uses
+            for inner in [bodies[op]] if op in bodies else [tally(lower(branch)) for branch in op.children]:
+                cx, t, gates = cx + runs * inner[0], t + runs * inner[1], gates + runs * inner[2]
+        elif not isinstance(op, Barrier):
+            gates += uses
+            if isinstance(op, Gate):
+                t += uses * (not op.angles[0].is_clifford if op.row is Rz else op in (T, Tdg))
+            elif op == CX:
+                cx += uses
+    return cx, t, gates
+
+
+def depth(lowered: Netlist) -> int:
+    """The longest chain of gates that share lines. A barrier adds no layer, but holds its lines back."""
+    if any(isinstance(op, Block) for op in lowered.ops):
+        return _folded_depth(lowered)
+    weights = [_layers(op) for op in lowered.ops]
+    level, wires, arity, at = [0] * lowered.width, lowered.wires.tolist(), lowered.arity.tolist(), 0
+    for index in lowered.op.tolist():
+        if arity[index] == 1:
+            level[wires[at]] += weights[index]
+        else:
+            lines = wires[at : at + arity[index]]
+            reached = max([level[line] for line in lines], default=0) + weights[index]
+            for line in lines:
+                level[line] = reached
+        at += arity[index]
+    return max(level, default=0)
+
+
+def _layers(op: Morphism) -> int:
+    if isinstance(op, If):
+        return max(depth(lower(branch)) for branch in op.children)
+    return int(not isinstance(op, Barrier))
+
+
+def _folded_depth(netlist: Netlist) -> int:
+    """The body of each block becomes the matrix of the longest chains from its inputs to its outputs."""
+    gates = tally(netlist)[2]
+    require(gates, 2**1000, "gates to find the depth of")
+    dtype = float if gates < 2**52 else object
+    chains: dict[Morphism, Matrix] = {}
+    for block in blocks(netlist):
+        size = len(block.body.dom) + 2
+        identity = maxplus.nowhere(size, size, dtype)
+        np.fill_diagonal(identity, 0)
+        chains[block] = _advance(block.body, identity, chains)
+    return int(_advance(netlist, np.zeros((len(netlist.dom) + 2, 1), dtype), chains).max())
+
+
+def _advance(netlist: Netlist, start: Matrix, chains: dict[Morphism, Matrix]) -> Matrix:
+    """From a row for each input, `_START` and `_END`, the same for the outputs. Rows are replaced, never changed."""
+    level = [start[_START]] * netlist.width + [start[_START], start[_END]]
+    for line, row in zip(netlist.frame.inputs, start, strict=False):
+        level[line] = row
+    weights = [_layers(op) for op in netlist.ops]
+    for index, (op, lines) in zip(netlist.op.tolist(), netlist.gates(), strict=True):
+        if isinstance(op, Block):
+            before = np.array([level[line] for line in (*lines[: len(op.body.dom)], _START, _END)])
+            after = maxplus.power(chains[op], op.times, before)
+            for line, row in zip((*(lines[end] for end in op.ends), _START, _END), after, strict=True):
+                level[line] = row
+        elif lines:
+            reached = level[lines[0]]
+            for line in lines[1:]:
+                reached = np.maximum(reached, level[line])
+            reached = reached + weights[index]
+            for line in lines:
+                level[line] = reached
+    for line in netlist.frame.zeros + netlist.frame.garbage:
+        level[_END] = np.maximum(level[_END], level[line])
+    return np.array([level[line] for line in (*netlist.frame.outputs, _START, _END)])

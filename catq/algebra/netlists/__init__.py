@@ -1,0 +1,1 @@
+"""Circuits as gates on numbered lines, and unfolding them into simpler gates."""

@@ -1,0 +1,1 @@
+"""Circuits as immutable trees: wires, angles, gates, and the ways to combine them."""

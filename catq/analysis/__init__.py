@@ -1,0 +1,1 @@
+"""Facts about whole netlists that the optimizer and the prover share, each with the step that proves it."""

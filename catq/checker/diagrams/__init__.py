@@ -1,0 +1,1 @@
+"""Circuits as string diagrams with unknown boxes, and the axioms about them."""

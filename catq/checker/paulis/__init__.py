@@ -1,0 +1,1 @@
+"""Circuits as Pauli rotations and a Clifford tableau."""

@@ -1,0 +1,1 @@
+"""Compiling a circuit for a device, with a proof."""

@@ -1,0 +1,108 @@
+"""A circuit placed on a device, as a morphism that can be proved equal to its source.
+
+The placed netlist has a line for each physical qubit that it uses, and then its bits. Its frame is the layout:
+input i of the source enters on the line `inputs[i]` and output i leaves on the line `outputs[i]`. The inputs and
+outputs after those are the *spare* qubits, which may hold any state. So it equals `source @ Id(spare)`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.morphism import Morphism, Tensor
+from catq.checker.proof import Step
+from catq.optimizer.parts import Parts
+from catq.question.exports import padded
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """The working qubits of a device, which are connected, and the error of a CX on each edge (a, b) with a < b."""
+
+    qubits: tuple[int, ...]
+    errors: Mapping[tuple[int, int], float]
+
+    def joins(self, a: int, b: int) -> bool:
+        return (min(a, b), max(a, b)) in self.errors
+
+    def among(self, qubits: Sequence[int]) -> Coupling:
+        """The edges between the chosen qubits, with `qubits[i]` renamed to i."""
+        name = {qubit: index for index, qubit in enumerate(qubits)}
+        inner = ((name[a], name[b], error) for (a, b), error in self.errors.items() if a in name and b in name)
+        return Coupling(tuple(range(len(qubits))), {(min(a, b), max(a, b)): error for a, b, error in inner})
+
+    def fits(self, netlist: Netlist, qubits: Sequence[int]) -> bool:
+        """Is every CX of a lowered netlist on an edge, when line i is `qubits[i]`?"""
+        return all(self.joins(qubits[a], qubits[b]) for a, b in pairs(netlist))
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`netlist` has its line i on the physical qubit `qubits[i]`. `steps` lead to it from `padded(source, spare)`."""
+
+    netlist: Netlist
+    qubits: tuple[int, ...]
+    steps: tuple[Step, ...] = ()
+
+    def spare(self, source: Morphism) -> int:
+        return len(self.netlist.dom) - len(source.dom)
+
+    def then(self, steps: Sequence[Step]) -> Candidate:
+        """The candidate after more steps, which end in a netlist on the same lines."""
+        return replace(self, netlist=to_netlist(steps[-1].to), steps=(*self.steps, *steps)) if steps else self
+
+    def after(self, source: Morphism, steps: Sequence[Step]) -> Candidate:
+        """The same circuit as a candidate for `source`, given the steps from there to the source that it had."""
+        return replace(self, steps=(*beside_spares(source, steps, self.spare(source)), *self.steps))
+
+
+def beside_spares(source: Morphism, steps: Sequence[Step], spare: int) -> list[Step]:
+    """A chain from `source` to some circuit, as a chain from the one padded to the other padded."""
+    if not (spare and steps):
+        return list(steps)
+    first = []
+    if isinstance(source, Tensor):  # `@` is associative, so only a netlist stays one child beside the spares
+        first, steps = [Step("structure", padded(to_netlist(source), spare))], [Step("structure", source), *steps]
+    return [*first, Step("inside", padded(steps[-1].to, spare), {"chains": [(0, list(steps))]}, note="optimize")]
+
+
+def pairs(netlist: Netlist) -> Iterator[tuple[int, int]]:
+    """The lines of each two-qubit gate of a lowered netlist, those in the branches of an `If` included."""
+    for op, lines in netlist.gates():
+        if isinstance(op, If):
+            own = branch_lines(op, lines)
+            yield from ((own[a], own[b]) for branch in op.children for a, b in pairs(to_netlist(branch)))
+        elif len(lines) == 2 and not op.dom.bits and not isinstance(op, Barrier):
+            yield lines[0], lines[1]
+
+
+def branch_lines(op: If, lines: Sequence[int]) -> Sequence[int]:
+    """Of the lines of an `If`, those that its branches act on."""
+    return lines[len(lines) - len(op.then.dom) :]
+
+
+def in_branches(netlist: Netlist, improve: Callable[[Netlist, Sequence[int]], Sequence[Step]], note: str) -> list[Step]:
+    """Run `improve` on each branch of each `If`. It gets the branch and the lines that it is on."""
+    if not any(isinstance(op, If) for op in netlist.ops):
+        return []
+    parts, chains = Parts(netlist, np.arange(len(netlist.op)), lowered=False), {}
+    for at, (op, lines) in enumerate(netlist.gates()):
+        if isinstance(op, If):
+            found = [improve(b, branch_lines(op, lines)) if isinstance(b, Netlist) else () for b in op.children]
+            if any(found):
+                chains[at] = [with_chains(parts.cut(at), [[with_chains(op, found)]])]
+    return parts.replaced(chains, note)
+
+
+def with_chains(node: Morphism, chains: Sequence[Sequence[Step]], note: str = "") -> Step:
+    """The step that replaces each child of `node` by the end of its chain, if that has steps."""
+    children = [chain[-1].to if chain else child for child, chain in zip(node.children, chains, strict=True)]
+    listed = [(index, list(chain)) for index, chain in enumerate(chains) if chain]
+    return Step("inside", node.with_children(children), {"chains": listed}, note=note)

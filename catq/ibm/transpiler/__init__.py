@@ -1,0 +1,1 @@
+"""catq as passes and stages of Qiskit's transpiler."""

@@ -1,0 +1,1 @@
+"""Stating laws, and proving or refuting them."""

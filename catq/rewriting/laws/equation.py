@@ -1,0 +1,118 @@
+"""An equation with variables, and the evidence for it that goes into proofs."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from catq.algebra.terms.boxes import Box
+from catq.algebra.terms.bundles import resized, spread
+from catq.algebra.terms.morphism import Morphism, Trait, walk
+from catq.algebra.terms.objects import Ty
+from catq.checker.diagrams.axioms import AXIOMS, FIXING_ZERO, Sides
+from catq.checker.diagrams.shapes import Shapes
+from catq.checker.proof import Step
+from catq.checker.senses import Claim, Sense
+from catq.rewriting.laws.deciding import derive
+from catq.support.errors import CatqError
+
+Widths = Mapping[str, int]
+"""The number of qubits in each bundle."""
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """The variables are the boxes, the symbols and the `bundles` of the two sides.
+
+    `axiom` names the checker's rule, if it is one. `steps` is its proof, if one came with it.
+    """
+
+    left: Morphism
+    right: Morphism
+    bundles: Mapping[str, str] = field(default_factory=dict)
+    fixing_zero: tuple[str, ...] = ()
+    up_to_phase: bool = False
+    axiom: str | None = None
+    steps: Sequence[Step] | None = None
+    _lemmas: dict[tuple[int, ...], dict[str, Any]] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def boxes(self) -> dict[str, Ty]:
+        nodes = (node for side in (self.left, self.right) for node in walk(side))
+        return {node.name: node.dom for node in nodes if isinstance(node, Box)}
+
+    @cached_property
+    def angles(self) -> list[str]:
+        return sorted(map(str, {*self.left.symbols, *self.right.symbols}))
+
+    @cached_property
+    def keeps_phase(self) -> bool:
+        """May it be used under a control?"""
+        sides = self.left, self.right
+        return not self.up_to_phase and not any(s.traits & Trait.GARBAGE or (s.dom @ s.cod).bits for s in sides)
+
+    @property
+    def claim(self) -> Claim:
+        return Claim(Sense.PHASE if self.keeps_phase else Sense.CHANNEL, 0.0)
+
+    @cached_property
+    def is_structural(self) -> bool:
+        """Are the two sides one diagram?"""
+        shapes = Shapes()
+        return shapes.of(self.left) == shapes.of(self.right)
+
+    @cached_property
+    def proof(self) -> Sequence[Step] | None:
+        """The steps from `left` to `right` for all widths, or None if none can be found."""
+        if self.steps is not None:
+            return self.steps
+        step = derive(self.left, self.right, self.claim, self.fixing_zero)
+        return [step] if step else None
+
+    def is_the_axiom(self) -> bool:
+        """Is it, to the letter, the checker's rule of that name?"""
+        values: dict[str, Any] = {name: Box(name, wires) for name, wires in self.boxes.items()}
+        values |= {name: Ty(kind) for name, kind in self.bundles.items()}
+        try:
+            sides = AXIOMS[self.axiom or ""](**{name: values[name] for name in self._parameters()})
+        except (KeyError, CatqError):
+            return False
+        return sides == (self.left, self.right) and self.fixing_zero == FIXING_ZERO.get(self.axiom or "", ())
+
+    def _parameters(self) -> list[str]:
+        return list(inspect.signature(AXIOMS[self.axiom or ""]).parameters)
+
+    def sides(self, widths: Widths) -> Sides:
+        return resized(self.left, widths), resized(self.right, widths)
+
+    def lemma(self, widths: Widths) -> dict[str, Any]:
+        """What a `law` step holds about this equation at these widths. The same widths give the same object."""
+        key = () if self.axiom else tuple(widths[kind] for kind in self.bundles.values())
+        if key not in self._lemmas:
+            self._lemmas[key] = {"axiom": self.axiom} if self.axiom else self._proved(widths)
+        return self._lemmas[key]
+
+    def _proved(self, widths: Widths) -> dict[str, Any]:
+        if self.proof is None:
+            raise CatqError(f"cannot prove that {self.left} = {self.right}")
+        left, right = self.sides(widths)
+        steps = [self._widened(step, right, widths) for step in self.proof] if self.bundles else list(self.proof)
+        assumed = {"fixing_zero": list(self.fixing_zero)} if self.fixing_zero else {}
+        return {"left": left, "right": right, "steps": steps} | assumed
+
+    def _widened(self, step: Step, right: Morphism, widths: Widths) -> Step:
+        """The one step that proves an equation with bundles, with its wires numbered anew."""
+        data = dict(step.data)
+        if step.kind == "cases":
+            for name, row in (("split", self.left.dom), ("close", self.left.dom if data["channel"] else self.left.cod)):
+                data[name] = [spread(row, widths)[wire].start for wire in data[name]]
+        return replace(step, to=right, data=data)
+
+    def arguments(self, values: Mapping[str, Any], widths: Widths) -> dict[str, Any]:
+        """The `values` of a rewrite by this equation."""
+        if not self.axiom:
+            return dict(values)
+        return {name: values.get(name) or Ty.of(widths[self.bundles[name]]) for name in self._parameters()}

@@ -1,0 +1,1 @@
+"""Finding the places where a law applies, and applying it there."""

@@ -1,0 +1,1 @@
+"""What every package needs and is not about circuits: errors, limits, files, compiling kernels, and hooks."""
