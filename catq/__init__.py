@@ -6,4 +6,10 @@ them, for `lazy_loader` and for type checkers alike.
 
 import lazy_loader
 
+from catq.support.hooks import PROVIDERS as _PROVIDERS
+
+_PROVIDERS["printer"] = "catq.algebra.text.printing"
+_PROVIDERS["notebook cell"] = "catq.drawing.pages:cell"
+_PROVIDERS["lq"] = "catq.languages.lq.format"
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

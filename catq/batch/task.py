@@ -11,12 +11,10 @@ from catq.algebra.counting.counts import Counts, counts
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof, Step
-from catq.checker.storage import proof_to_text
 from catq.formats import dump
 from catq.optimizer import optimize
 from catq.question.reading import Options, Reading, read
 from catq.support.errors import CatqError
-from catq.support.files import write_atomic
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ class Task:
             path.parent.mkdir(parents=True, exist_ok=True)
         dump(source.result(proof.right), self.output)
         if self.proof:
-            write_atomic(self.proof, proof_to_text(proof))
+            proof.save(self.proof)
         return Outcome(self.source, self.output, "optimized", counts(proof.left), counts(proof.right), error_bound)
 
 

@@ -2,29 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.senses import TOLERANCE, Sense
-from catq.support.display import Displayed
+from catq.checker.step import Step as Step
+from catq.checker.storage import proof_fields, proof_to_text
 from catq.support.files import PathLike, read_text, source_name, write_atomic
-
-
-@dataclass(frozen=True)
-class Step:
-    """The claim that the circuit so far equals `to`, for the reason that the module `steps/<kind>.py` checks.
-
-    `data` holds JSON values, morphisms, angles and further steps. A `backward` step is checked from `to`
-    to the circuit so far. `note` is for readers, and the checker ignores it.
-    """
-
-    kind: str
-    to: Morphism
-    data: Mapping[str, Any] = field(default_factory=dict)
-    backward: bool = False
-    note: str = ""
+from catq.support.hooks import Displayed
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,16 +38,12 @@ class Proof(Displayed):
 
     def save(self, path: PathLike) -> None:
         """Write the proof as JSON, which every later release of catq can read."""
-        from catq.checker.storage import proof_to_text
-
         write_atomic(path, proof_to_text(self))
 
     @staticmethod
     def load(path: PathLike) -> Proof:
         """Read a proof, without checking it."""
-        from catq.checker.storage import proof_from_text
-
-        return proof_from_text(read_text(path), source_name(path))
+        return Proof(*proof_fields(read_text(path), source_name(path)))
 
     def __repr__(self) -> str:
         return f"<Proof in {len(self.steps)} steps: {', '.join(step.kind for step in self.steps) or 'identical'}>"

@@ -19,7 +19,7 @@ from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, walk
 from catq.algebra.terms.objects import BIT, QUBIT, Ty
-from catq.checker.proof import Proof, Step
+from catq.checker.step import Step
 from catq.support.errors import InputError
 
 FORMAT, VERSION = "catq-proof", 1
@@ -28,7 +28,7 @@ _KINDS = (Id, Wires, Gate, Compose, Tensor, Choice, On, Netlist, Heap, AssertZer
 _NODES: dict[str, type[Morphism]] = {k.__name__: k for k in (*_KINDS, Box, Subroutine, Repeat, Barrier, Opaque)}
 
 
-def proof_to_text(proof: Proof) -> str:
+def proof_to_text(proof: Any) -> str:
     writer = _Writer()
     claim = {"exact_phase": proof.exact_phase, "tolerance": proof.tolerance, "classical": proof.classical}
     chain = {name: writer.value(getattr(proof, name)) for name in ("left", "right", "steps")}
@@ -36,8 +36,8 @@ def proof_to_text(proof: Proof) -> str:
     return json.dumps(document, separators=(",", ":"), allow_nan=False) + "\n"
 
 
-def proof_from_text(text: str, source: str | None = None) -> Proof:
-    """Read a proof without checking it."""
+def proof_fields(text: str, source: str | None = None) -> tuple[Any, ...]:
+    """The fields of a `Proof`, in order and not checked."""
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -58,7 +58,7 @@ def proof_from_text(text: str, source: str | None = None) -> Proof:
         raise InputError(f"the proof is malformed: {cause}", source) from None
 
 
-def _read(document: dict[str, Any]) -> Proof:
+def _read(document: dict[str, Any]) -> tuple[Any, ...]:
     if document["version"] != VERSION:
         raise ValueError(f"there is no format version {document['version']!r}")
     reader = _Reader()
@@ -67,7 +67,7 @@ def _read(document: dict[str, Any]) -> Proof:
     tolerance = float(document["tolerance"])
     if not 0 <= tolerance < 1:
         raise ValueError("the tolerance is not a number from 0 up to 1")
-    return Proof(
+    return (
         _a(Morphism, reader.value(document["left"])),
         _a(Morphism, reader.value(document["right"])),
         tuple(_a(Step, step) for step in reader.value(document["steps"])),

@@ -22,6 +22,7 @@ from catq.formats.notes import note
 from catq.formats.placement import Loaded, Placement, with_comments
 from catq.support.errors import CatqError, InputError, LimitError
 from catq.support.files import PathLike, decode, read_bytes, source_name, tidy, write_atomic
+from catq.support.hooks import provided
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -34,15 +35,15 @@ class Format(NamedTuple):
     """A pattern that matches where the first statement of such a file starts."""
     magic: bytes = b""
     """How a binary file starts."""
-    language: str = ""
-    """The module of a language that is compiled to a circuit. It is only read, and its suffix always decides."""
+    language: bool = False
+    """Is it a language that is compiled to a circuit? Such a format is only read, and its suffix always decides."""
     comment: str = "#"
     holds_frame: bool = False
     """Is a circuit read back with its heap and garbage?"""
 
     @property
     def module(self) -> Any:
-        return importlib.import_module(self.language or f"catq.formats.{self.name}")
+        return provided(self.name) if self.language else importlib.import_module(f"catq.formats.{self.name}")
 
 
 _VERSION_3_ONLY = r'(?:\A|[;}\n])[ \t]*+(?:include\s*"stdgates.inc"|(?:qubit|bit|input|const)[\s\[]|\w++ *+@)|\$\d'
@@ -54,7 +55,7 @@ FORMATS = (
     Format("real", (".real",), r"(?i)\.(?:version|numvars|variables)\b", holds_frame=True),
     Format("qc", (".qc",), r"(?i)\.[vio]\b"),
     Format("qpy", (".qpy",), magic=b"QISKIT"),
-    Format("lq", (".lq",), r"\\|λ|let\s", language="catq.languages.lq.format"),
+    Format("lq", (".lq",), r"\\|λ|let\s", language=True),
     Format("catq", (".catq",), holds_frame=True),
 )
 """The first whose signature matches is taken. Failing that the suffix decides, and then it is the last."""

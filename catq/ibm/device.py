@@ -12,7 +12,7 @@ import rustworkx
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
-from catq.ibm.compiling.candidates import Coupling
+from catq.ibm.coupling import Coupling
 from catq.support.errors import CatqError
 
 ENTANGLERS = ("cz", "cx", "ecr", "rzz", "rxx")

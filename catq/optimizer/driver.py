@@ -24,8 +24,8 @@ from catq.optimizer.pipelines import pipeline
 from catq.optimizer.stages import Gain, Progress, Run, Stage
 from catq.question.reading import Reading, read
 from catq.support.arguments import deadline, distance, whole
-from catq.support.display import Displayed
 from catq.support.errors import CatqError
+from catq.support.hooks import Displayed
 
 
 @dataclass(frozen=True, repr=False)

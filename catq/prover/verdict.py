@@ -8,8 +8,8 @@ from typing import Literal
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Proof
 from catq.prover.counterexample import Counterexample
-from catq.support.display import Displayed
 from catq.support.errors import CatqError
+from catq.support.hooks import Displayed
 
 _LONGEST_SHOWN = 40
 

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from functools import lru_cache, wraps
 from typing import Any, TypeVar, cast
 
-from catq.algebra.terms.morphism import Morphism, Trait
-
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _REMEMBERED = 4096
 
@@ -20,7 +18,7 @@ def cached_by_op(function: _Function) -> _Function:
     cached = lru_cache(maxsize=_REMEMBERED)(function)
 
     @wraps(function)
-    def remembering(op: Morphism, *rest: Any) -> Any:
-        return (function if op.traits & Trait.SYMBOLIC else cached)(op, *rest)
+    def remembering(op: Any, *rest: Any) -> Any:
+        return (function if op.is_symbolic else cached)(op, *rest)
 
     return cast(_Function, remembering)

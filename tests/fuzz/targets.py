@@ -3,7 +3,8 @@
 import contextlib
 
 import catq
-from catq.checker.storage import proof_from_text, proof_to_text
+from catq.checker.proof import Proof
+from catq.checker.storage import proof_fields, proof_to_text
 from catq.formats.notes import collected_notes
 from catq.formats.qasm import flat, full2, full3
 from catq.formats.qasm.source import plain_text
@@ -87,7 +88,7 @@ def fast_path(data):
 
 
 def proof(data):
-    proof_from_text(decode(data))
+    Proof(*proof_fields(decode(data)))
 
 
 def _proofs():

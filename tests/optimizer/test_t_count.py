@@ -14,8 +14,9 @@ import catq
 from catq import CCX, CCZ, CX, SX, H, Id, Netlist, Reset, Rx, Rz, S, T, Tdg, X, counts, to_channel, to_matrix
 from catq.algebra.netlists.lowering import lower
 from catq.checker.core import check_chain
+from catq.checker.proof import Proof
 from catq.checker.senses import Claim, Sense
-from catq.checker.storage import proof_from_text, proof_to_text
+from catq.checker.storage import proof_fields, proof_to_text
 from catq.optimizer.context import Context
 from catq.optimizer.passes.gadgets import gadgets
 from catq.optimizer.passes.merge import merge, merged
@@ -123,7 +124,7 @@ def test_three_toffolis_take_eight_t_gates_and_run_on_aer():
     result = catq.optimize(TOFFOLIS, cost="t", ancillas=True, passes=[merge, gadgets])
     assert result.after.t == 8
     assert result.exact
-    assert catq.check(proof_from_text(proof_to_text(result.proof)))
+    assert catq.check(Proof(*proof_fields(proof_to_text(result.proof))))
     prepare = QuantumCircuit(5)
     for wire, angles in enumerate(np.random.default_rng(0).uniform(0, 6, (5, 3))):
         prepare.u(*angles, wire)

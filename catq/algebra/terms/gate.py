@@ -96,8 +96,6 @@ class Gate(Morphism):
 
     @classmethod
     def _make(cls, label: Sequence[Any], children: Sequence[Morphism]) -> Morphism:
-        import catq.algebra.terms.gates  # noqa: F401  (a process that only unpickles has not filled the table yet)
-
         return TABLE[label[0]](*label[1:])
 
     def _dagger(self, children: Sequence[Morphism]) -> Morphism:

@@ -25,8 +25,8 @@ from typing import Any, TypeVar, overload
 
 from catq.algebra.terms.angles import AngleLike, assignment
 from catq.algebra.terms.objects import Ty, TyLike, qubit
-from catq.support.display import Displayed
 from catq.support.errors import CatqError
+from catq.support.hooks import Displayed, provided
 from catq.support.limits import MAX_GATES, require
 
 _Value = TypeVar("_Value")
@@ -106,6 +106,10 @@ class Morphism(Displayed):
         return not self.traits & (Trait.QUANTUM | Trait.UNKNOWN | Trait.FOREIGN)
 
     @property
+    def is_symbolic(self) -> bool:
+        return bool(self.traits & Trait.SYMBOLIC)
+
+    @property
     def symbols(self) -> tuple[str, ...]:
         """The names of its unknown angles, sorted."""
         return tuple(sorted({name for node in walk(self, _symbolic_children) for name in node._own_symbols()}))
@@ -183,9 +187,7 @@ class Morphism(Displayed):
         return _rebuild, ([(type(m), m._record, [place[id(c)] for c in m.children]) for m in nodes],)
 
     def __repr__(self) -> str:
-        from catq.algebra.text.printing import to_text
-
-        return to_text(self)
+        return str(provided("printer").to_text(self))
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """A notebook stores this text beside the picture, so a long circuit is only described."""
@@ -437,9 +439,7 @@ class Placed:
         raise CatqError(f"the width of the circuit is not known; start it with `Id(n) >> {self}`")
 
     def __repr__(self) -> str:
-        from catq.algebra.text.printing import placed_text
-
-        return placed_text(self.body, self.wires)
+        return str(provided("printer").placed_text(self.body, self.wires))
 
 
 def rewiring(sources: Sequence[int], dom: TyLike) -> Morphism:

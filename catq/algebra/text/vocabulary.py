@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.terms import gates as _rows  # noqa: F401 (importing it fills the table)
 from catq.algebra.terms.angles import Angle, pi, symbol
 from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
 from catq.algebra.terms.bundles import swap

@@ -3,9 +3,9 @@ measurements and garbage carry them. This is what makes teleportation the identi
 
 Data: with `sorted`, commuting rotations are first put in one order. With `upward`, -π/4 is read as π/4 - π/2.
 
-Each circuit is dilated and swept; see `catq.checker.paulis.stabilizers`. An entry of its channel is then a sum of products
-of its rotations' Paulis and its outputs' Paulis, averaged over the heap. `_Relations` describes each Pauli by what
-fixes all such averages, with no mention of heap lines.
+Each circuit is dilated and swept; see `catq.checker.paulis.stabilizers`. An entry of its channel is then a sum of
+products of its rotations' Paulis and its outputs' Paulis, averaged over the heap. `_Relations` describes each Pauli by
+what fixes all such averages, with no mention of heap lines.
 
 Sound because equal descriptions and angles then mean equal channels. The bound is for turning angles in the dilations
 until they agree, so with no garbage it holds in the operator norm.

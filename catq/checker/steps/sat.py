@@ -6,8 +6,8 @@ if also, for any inputs x and x′ with different outputs, both or neither leave
 both do, the difference of their phases is the same at x and x′.
 
 Data: `pairs` says to encode that in full. Without it x′ is 0, and the circuits must be defined everywhere and leave
-constant garbage. `lemmas` refute the clauses of `Difference`; see `catq.checker.paths.propagation`. With none, every input
-is tried.
+constant garbage. `lemmas` refute the clauses of `Difference`; see `catq.checker.paths.propagation`. With none, every
+input is tried.
 
 Sound because those conditions fix what each channel makes of |x⟩⟨x′|. Distinct inputs with the same outputs need no
 test: a dilation is injective, so in both circuits their garbage differs.

@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from catq import ibm
-from catq.checker.storage import proof_to_text
 from catq.cli import options
 from catq.cli.output import say, say_json, say_table
 from catq.cli.progress import checked, require_outputs, say_unwritten, working
@@ -50,7 +49,7 @@ def command(
     if out:
         write_atomic(out, written(result.circuit, kind))
     if proof:
-        write_atomic(proof, proof_to_text(result.proof))
+        result.proof.save(proof)
     _report(result, as_json, stderr="-" in (out, proof))
     say_unwritten(out, as_json)
 

@@ -13,7 +13,6 @@ import typer
 
 from catq.batch import optimize_folder
 from catq.batch.workers import dask_executor
-from catq.checker.storage import proof_to_text
 from catq.cli import options
 from catq.cli.gains import say_batch, say_optimization
 from catq.cli.progress import require_outputs, require_report, say_unwritten, working
@@ -22,7 +21,7 @@ from catq.formats.registry import load_whole, output_format, require_symbols_fit
 from catq.optimizer import optimize
 from catq.question.reading import read
 from catq.support.errors import CatqError
-from catq.support.files import source_name, write_atomic
+from catq.support.files import source_name
 
 
 class Cost(StrEnum):
@@ -78,7 +77,7 @@ def command(
     if out:
         dump(result, out, format)
     if proof:
-        write_atomic(proof, proof_to_text(result.proof))
+        result.proof.save(proof)
     if report:
         from catq.drawing import report as write_report
 

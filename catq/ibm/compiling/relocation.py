@@ -11,8 +11,9 @@ from qiskit.transpiler.passes import VF2Layout
 from qiskit.transpiler.passes.layout.vf2_utils import ErrorMap
 
 from catq.algebra.terms.effects import MeasureInto
-from catq.ibm.compiling.candidates import Candidate, pairs
+from catq.ibm.compiling.candidates import Candidate
 from catq.ibm.compiling.routing import coupling_map
+from catq.ibm.coupling import pairs
 from catq.ibm.device import Device
 
 _CALLS = 300_000

@@ -25,7 +25,8 @@ from catq.algebra.terms.gates import CX, SWAP
 from catq.algebra.terms.morphism import Morphism, Wires
 from catq.algebra.terms.objects import QUBIT, bit, qubit
 from catq.checker.proof import Step
-from catq.ibm.compiling.candidates import Candidate, Coupling, beside_spares, in_branches, pairs, with_chains
+from catq.ibm.compiling.candidates import Candidate, beside_spares, in_branches, with_chains
+from catq.ibm.coupling import Coupling, pairs
 
 _CROSSING = Subroutine("crossing", Wires([1, 0]))
 _Move = int | tuple[int, int]

@@ -17,8 +17,9 @@ from catq.algebra.netlists.netlist import Frame, Netlist
 from catq.algebra.netlists.tape import Tape
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
-from catq.ibm.compiling.candidates import Candidate, Coupling
+from catq.ibm.compiling.candidates import Candidate
 from catq.ibm.compiling.routing import route
+from catq.ibm.coupling import Coupling
 from catq.optimizer import annealing
 from catq.optimizer.context import Context
 from catq.optimizer.geometry import Geometry

@@ -20,10 +20,11 @@ from catq.algebra.terms.morphism import Id, Morphism, Trait
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof, Step
 from catq.formats import from_qiskit, to_qiskit
-from catq.ibm.compiling.candidates import Candidate, Coupling
+from catq.ibm.compiling.candidates import Candidate
 from catq.ibm.compiling.native import to_native
 from catq.ibm.compiling.routing import route
 from catq.ibm.compiling.search import tighten
+from catq.ibm.coupling import Coupling
 from catq.ibm.device import Device
 from catq.ibm.transpiler.dag_rewriting import rewrite
 from catq.optimizer import optimize

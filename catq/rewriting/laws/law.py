@@ -22,8 +22,8 @@ from catq.rewriting.laws.equation import Equation
 from catq.rewriting.laws.pattern import Pattern
 from catq.rewriting.laws.refuting import Counterexample
 from catq.rewriting.readable import brief
-from catq.support.display import Displayed
 from catq.support.errors import CatqError, InputError
+from catq.support.hooks import Displayed
 
 
 class LawError(InputError):

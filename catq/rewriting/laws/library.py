@@ -36,7 +36,7 @@ SIMPLIFYING = (
 
 def files() -> list[Path]:
     """The .law files: inside the package once it is installed, and beside it in a checkout."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     folder = package / "laws" if (package / "laws").is_dir() else package.parent / "laws"
     if not (found := sorted(folder.glob("*.law"))):
         raise CatqError(f"catq's laws are missing from {package}; install it again")

@@ -28,8 +28,8 @@ from catq.rewriting.laws.refuting import refute
 from catq.rewriting.matching.finder import Finder, Match
 from catq.rewriting.readable import brief
 from catq.rewriting.strategies.one_rewrite import as_law, chosen_match, not_too_deep
-from catq.support.display import Displayed
 from catq.support.errors import CatqError
+from catq.support.hooks import Displayed
 
 _MOST_TRIED = 300
 _MOST_USES = 3

@@ -18,8 +18,8 @@ from catq.rewriting.laws.law import Law
 from catq.rewriting.matching.finder import Finder, Match
 from catq.rewriting.readable import brief
 from catq.support.arguments import whole
-from catq.support.display import Displayed
 from catq.support.errors import CatqError, LimitError
+from catq.support.hooks import Displayed
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

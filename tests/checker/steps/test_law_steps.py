@@ -35,7 +35,7 @@ from catq.checker.diagrams.shapes import Shapes
 from catq.checker.proof import Proof, Step
 from catq.checker.senses import Claim, Sense
 from catq.checker.steps.branches import branch
-from catq.checker.storage import proof_from_text, proof_to_text
+from catq.checker.storage import proof_fields, proof_to_text
 from catq.rewriting import Calculation, apply, parse_laws, rewrite
 from catq.rewriting.laws.deciding import by_cases, same_diagram
 from tests.circuits import channels, equal_up_to_phase, terms
@@ -56,7 +56,7 @@ def rewriting(law, values, gates, inputs, outputs, **more):
 def test_a_stored_proof_stands_alone():
     (mine,) = parse_laws("law mine(f: n) if fixes_zero(f): Heap(n) >> f >> f = Heap(n)").values()
     for proof in (PROOF, PROOF.reversed(), apply(Heap(2) >> CX >> CX, mine).proof):
-        assert check_proof(proof_from_text(proof_to_text(proof))).exact
+        assert check_proof(Proof(*proof_fields(proof_to_text(proof)))).exact
 
 
 def mutants(value):
@@ -82,7 +82,7 @@ def test_no_mutant_of_a_proof_file_proves_a_falsehood():
     sample = random.Random(0).sample(list(mutants(document)), 400)
     for mutant in sample:
         try:
-            proof = proof_from_text(json.dumps(mutant))
+            proof = Proof(*proof_fields(json.dumps(mutant)))
         except InputError:
             continue
         if check_proof(proof):

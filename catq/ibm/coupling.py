@@ -1,0 +1,47 @@
+"""Which qubits of a device are joined, and which pairs a circuit needs to be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from catq.algebra.netlists.conversion import to_netlist
+from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import If
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """The working qubits of a device, which are connected, and the error of a CX on each edge (a, b) with a < b."""
+
+    qubits: tuple[int, ...]
+    errors: Mapping[tuple[int, int], float]
+
+    def joins(self, a: int, b: int) -> bool:
+        return (min(a, b), max(a, b)) in self.errors
+
+    def among(self, qubits: Sequence[int]) -> Coupling:
+        """The edges between the chosen qubits, with `qubits[i]` renamed to i."""
+        name = {qubit: index for index, qubit in enumerate(qubits)}
+        inner = ((name[a], name[b], error) for (a, b), error in self.errors.items() if a in name and b in name)
+        return Coupling(tuple(range(len(qubits))), {(min(a, b), max(a, b)): error for a, b, error in inner})
+
+    def fits(self, netlist: Netlist, qubits: Sequence[int]) -> bool:
+        """Is every CX of a lowered netlist on an edge, when line i is `qubits[i]`?"""
+        return all(self.joins(qubits[a], qubits[b]) for a, b in pairs(netlist))
+
+
+def pairs(netlist: Netlist) -> Iterator[tuple[int, int]]:
+    """The lines of each two-qubit gate of a lowered netlist, those in the branches of an `If` included."""
+    for op, lines in netlist.gates():
+        if isinstance(op, If):
+            own = branch_lines(op, lines)
+            yield from ((own[a], own[b]) for branch in op.children for a, b in pairs(to_netlist(branch)))
+        elif len(lines) == 2 and not op.dom.bits and not isinstance(op, Barrier):
+            yield lines[0], lines[1]
+
+
+def branch_lines(op: If, lines: Sequence[int]) -> Sequence[int]:
+    """Of the lines of an `If`, those that its branches act on."""
+    return lines[len(lines) - len(op.then.dom) :]
