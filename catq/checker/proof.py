@@ -49,9 +49,9 @@ class Proof(Displayed):
         return f"<Proof in {len(self.steps)} steps: {', '.join(step.kind for step in self.steps) or 'identical'}>"
 
     def __str__(self) -> str:
-        lines = [f"  {_brief(self.left)}"]
+        lines = [f"  {abridged(self.left)}"]
         for step in self.steps:
-            lines += [f"=   {{ {step.note or step.kind} }}", f"  {_brief(step.to)}"]
+            lines += [f"=   {{ {step.note or step.kind} }}", f"  {abridged(step.to)}"]
         return "\n".join(lines)
 
 
@@ -64,5 +64,5 @@ def reverse(start: Morphism, steps: Iterable[Step]) -> tuple[Step, ...]:
     return tuple(reversed(turned))
 
 
-def _brief(circuit: Morphism) -> str:
+def abridged(circuit: Morphism) -> str:
     return repr(circuit) if circuit.size <= 40 else f"<{circuit.size:,} gates on {circuit.dom.describe()}>"

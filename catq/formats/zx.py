@@ -114,7 +114,7 @@ def _written(source: Tape, phase_of: Callable[[Angle], Any]) -> Any:
 
     result, phases = pyzx.Circuit(source.width), [phase_of(angle) for angle in source.angles]
     fixed = {tape.H: zx.HAD, tape.X: zx.NOT, tape.SX: zx.SX}
-    for kind, wire, arg in zip(source.kind.tolist(), source.wire.tolist(), source.arg.tolist(), strict=True):
+    for kind, wire, arg in source.gates():
         if kind == tape.CX:
             result.add_gate(zx.CNOT(wire, arg))
         else:

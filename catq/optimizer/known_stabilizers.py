@@ -8,18 +8,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, SX, H, P, Tape, X
+from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, SX, H, P, Tape, TapeGate, X
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.effects import MeasureInto
 from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.paulis.stabilizers import HeapSweep
 from catq.checker.paulis.sweep import Units, negated
 
-_Gate = tuple[int, int, int]
-"""A kind, a wire and an argument, as on a tape."""
 _NOTHING = (P, 0, 0)
 
 
@@ -27,11 +23,11 @@ def stabilized(netlist: Netlist) -> Netlist:
     """The same channel, with the same global phase if it has one. No gate is added, and none crosses a fence."""
     tape = Tape.of(netlist)
     rewriter = _Rewriter(tape)
-    gates = list(map(rewriter.follow, tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist()))
+    gates = [rewriter.follow(*gate) for gate in tape.gates()]
     if netlist.traits & Trait.GARBAGE:
         rewriter.sweep.drop_unseen(tape.frame.outputs + tape.frame.zeros)
-    kind, wire, arg = np.array([rewriter.settle(*gate) for gate in gates], dtype=np.int32).reshape(-1, 3).T
-    result = replace(tape, kind=kind.astype(np.uint8), wire=wire, arg=arg, angles=rewriter.angles, phase=rewriter.phase)
+    result = tape.with_gates([rewriter.settle(*gate) for gate in gates])
+    result = replace(result, angles=rewriter.angles, phase=rewriter.phase)
     return result.to_netlist(clifford_t=len(tape.angles) == len(EIGHTHS))
 
 
@@ -45,7 +41,7 @@ class _Rewriter:
         self.sweep = HeapSweep(tape.width, tape.frame.heap, self._units)
         self.angles, self.phase = list(tape.angles), tape.phase
 
-    def follow(self, kind: int, wire: int, arg: int) -> _Gate:
+    def follow(self, kind: int, wire: int, arg: int) -> TapeGate:
         """What is left of the next gate."""
         if kind == FENCE:
             self._block(*self._tape.fences[arg])
@@ -73,14 +69,14 @@ class _Rewriter:
         for row in rows:
             self.sweep.block(self.sweep.tableau.rows[row])
 
-    def _rotate(self, wire: int, arg: int) -> _Gate:
+    def _rotate(self, wire: int, arg: int) -> TapeGate:
         sweep = self.sweep
         negative, eighths, slot = bool(sweep.tableau.powers[2 * wire] & 2), sweep.eighths, len(sweep.turns)
         sweep.rotate(wire, self._turns[arg])
         self._rotations.append((arg, eighths - sweep.eighths, slot if slot < len(sweep.turns) else None, negative))
         return P, wire, -len(self._rotations)
 
-    def settle(self, kind: int, wire: int, arg: int) -> _Gate:
+    def settle(self, kind: int, wire: int, arg: int) -> TapeGate:
         """The gate with its final angle. The sweep kept the product of the Rz gates, and P(θ) is exp(iθ/2) Rz(θ)."""
         if arg >= 0:
             return kind, wire, arg

@@ -7,27 +7,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from catq.algebra.netlists.tape import CX, H, P, X
+from catq.algebra.netlists.tape import CX, H, P, TapeGate, X
 from catq.checker.paulis.tableau import Tableau, ones
 
-Gate = tuple[int, int, int]
 
-
-def inverse(gates: Sequence[Gate]) -> list[Gate]:
-    return [(kind, wire, -arg % 8 if kind == P else arg) for kind, wire, arg in reversed(gates)]
-
-
-def onto_z(x: int, z: int, goal: int) -> list[Gate]:
+def onto_z(x: int, z: int, goal: int) -> list[TapeGate]:
     """Gates on the Pauli's own wires that turn it into ±Z on `goal`, which is one of them."""
-    gates: list[Gate] = [(P, wire, 6) for wire in ones(x & z)] + [(H, wire, 0) for wire in ones(x)]
+    gates: list[TapeGate] = [(P, wire, 6) for wire in ones(x & z)] + [(H, wire, 0) for wire in ones(x)]
     return gates + [(CX, wire, goal) for wire in ones(x | z) if wire != goal]
 
 
-def undoing(tableau: Tableau) -> list[Gate]:
+def undoing(tableau: Tableau) -> list[TapeGate]:
     """Append gates until the tableau is the identity, and return them. Wires that it leaves alone get none."""
-    gates: list[Gate] = []
+    gates: list[TapeGate] = []
 
-    def emit(more: Iterable[Gate]) -> None:
+    def emit(more: Iterable[TapeGate]) -> None:
         for gate in more:
             tableau.apply(*gate)
             gates.append(gate)
@@ -58,7 +52,7 @@ class Gathering:
     """Gates that carry the given Paulis onto as few `wires` as any Clifford circuit can."""
 
     def __init__(self, paulis: Sequence[int], width: int) -> None:
-        self.gates: list[Gate] = []
+        self.gates: list[TapeGate] = []
         self.wires: list[int] = []
         self._x, self._z = [0] * width, [0] * width  # For each wire, the mask of the Paulis with X or Z there.
         for number, pauli in enumerate(paulis):
@@ -79,7 +73,7 @@ class Gathering:
                 self.wires.append(fresh)
                 diagonal |= 1 << fresh
 
-    def _emit(self, gates: Iterable[Gate]) -> None:
+    def _emit(self, gates: Iterable[TapeGate]) -> None:
         x, z = self._x, self._z
         for kind, wire, arg in gates:
             self.gates.append((kind, wire, arg))

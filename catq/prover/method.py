@@ -22,7 +22,7 @@ from typing import Any, TypeVar
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import check_chain
 from catq.checker.proof import Step
-from catq.checker.senses import Claim, Rejected
+from catq.checker.senses import Claim, Rejected, has_garbage
 from catq.prover.counterexample import Counterexample
 from catq.prover.sizes import lowered_size
 from catq.support.errors import CatqError
@@ -66,6 +66,10 @@ class Problem:
     @property
     def traits(self) -> int:
         return self.left.traits | self.right.traits
+
+    @property
+    def is_mixed(self) -> bool:
+        return has_garbage(self.left) or has_garbage(self.right) or bool(self.left.cod.bits)
 
     @property
     def can_lower(self) -> bool:

@@ -25,10 +25,6 @@ from catq.support.limits import MAX_GATES, require
 MOST_TERMS = 2**14
 
 
-def is_mixed(problem: Problem) -> bool:
-    return bool(problem.traits & Trait.GARBAGE or problem.left.dom.bits or problem.left.cod.bits)
-
-
 def threshold(problem: Problem) -> float:
     """A simulated distance above this is above the tolerance, whatever was rounded."""
     return problem.claim.tolerance + 1e-12 + 64 * ROUNDING * (problem.left.size + problem.right.size)
@@ -64,7 +60,7 @@ def on_basis_states(problem: Problem, states: Sequence[str], most_terms: int = M
     runs = [_Run(circuit, states, problem, most_terms) for circuit in (problem.left, problem.right)]
     outputs = np.concatenate([run.outputs for run in runs], axis=1)
     first, basis = group(outputs)
-    mixed = is_mixed(problem)
+    mixed = problem.is_mixed
     judge = Comparison(len(first), lambda at: spelled(outputs[:, [first[at]]])[0], mixed, problem.claim.exact_phase)
     labels = np.split(basis, [len(runs[0].marks)])
     least, found = threshold(problem) + runs[0].error + runs[1].error, None

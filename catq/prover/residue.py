@@ -15,14 +15,14 @@ from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.framing import opened
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Frame, Netlist
-from catq.algebra.netlists.tape import FENCE, SX, P, Tape, X
+from catq.algebra.netlists.tape import FENCE, SX, P, Tape, TapeGate, X, netlist_of, undone
 from catq.algebra.terms.angles import ZERO, Angle
 from catq.algebra.terms.morphism import Compose, Id, Morphism, On, Trait
 from catq.checker.paulis.sweep import Sweep, Turn, Units, negated
 from catq.checker.paulis.tableau import Tableau
 from catq.checker.proof import Step
 from catq.checker.senses import Claim, Rejected
-from catq.prover.cliffords import Gate, Gathering, inverse, onto_z, undoing
+from catq.prover.cliffords import Gathering, onto_z, undoing
 from catq.prover.method import Problem
 from catq.support.limits import require
 
@@ -56,12 +56,12 @@ def residue(problem: Problem) -> Residue:
     require(b.width, _WIDEST, "wires for a remainder")
     require(len(a.kind) + len(b.kind), _MOST_GATES, "gates for a remainder")
     reader = _Reader(b.width, [*a.angles, *(-angle for angle in b.angles[8:])], problem.claim)
-    own = _gates(a)
-    gates = own + _undone(_gates(b), len(a.angles) - 8)
+    own, other = ([gate for gate in tape.gates() if gate[0] != FENCE] for tape in (a, b))  # These are only barriers.
+    gates = own + _undone(other, len(a.angles) - 8)
     sweep, makers = reader.swept(gates)
     cut = max((at + 1 for at, turn in zip(makers, sweep.turns, strict=True) if turn and at < len(own)), default=0)
     gathering, core = reader.gathered(reader.swept(gates[cut:] + gates[:cut])[0] if cut else sweep)
-    into, left = (_netlist(each, b.width, reader.angles) for each in (gates[:cut] + gathering, core))
+    into, left = (netlist_of(b.width, each, reader.angles).but(phase=ZERO) for each in (gates[:cut] + gathering, core))
     wires = tuple(np.unique(left.wires).tolist())
     if max(into.wires.max(initial=-1), left.wires.max(initial=-1)) >= a.width:
         raise Rejected("the ancillas do not cancel")
@@ -69,25 +69,14 @@ def residue(problem: Problem) -> Residue:
     return Residue(into.but(frame=Frame.plain(a.width)), left, wires)
 
 
-def _undone(gates: Sequence[Gate], shift: int) -> list[Gate]:
+def _undone(gates: Sequence[TapeGate], shift: int) -> list[TapeGate]:
     """The inverse, where the negative of angle k, from 8 up, is angle k + `shift`."""
-    result: list[Gate] = []
+    result: list[TapeGate] = []
     for kind, wire, arg in reversed(gates):
         result.append((kind, wire, arg if kind != P else arg + shift if arg >= 8 else -arg % 8))
         if kind == SX:
             result.append((X, wire, 0))
     return result
-
-
-def _gates(tape: Tape) -> list[Gate]:
-    """Without the barriers, which are its only fences."""
-    kept = tape.kind != FENCE
-    return list(zip(tape.kind[kept].tolist(), tape.wire[kept].tolist(), tape.arg[kept].tolist(), strict=True))
-
-
-def _netlist(gates: Sequence[Gate], width: int, angles: Sequence[Angle]) -> Netlist:
-    kind, wire, arg = np.array(gates, dtype=np.int32).reshape(-1, 3).T
-    return Tape(Frame.plain(width), kind.astype(np.uint8), wire, arg, angles).to_netlist().but(phase=ZERO)
 
 
 class _Reader:
@@ -98,7 +87,7 @@ class _Reader:
         self.units = Units(angles)
         self._turns = [self.units.turn(angle) for angle in angles]
 
-    def swept(self, gates: Sequence[Gate]) -> tuple[Sweep, list[int]]:
+    def swept(self, gates: Sequence[TapeGate]) -> tuple[Sweep, list[int]]:
         """The sweep, and the gate that filled each of its slots."""
         sweep, makers = Sweep(Tableau(self.width), self.units, min(_SLACK, self.claim.tolerance)), list[int]()
         sweep.allowance = self.claim.tolerance / 8
@@ -116,27 +105,27 @@ class _Reader:
     def rotations(self, sweep: Sweep) -> list[tuple[int, Turn]]:
         return [(pauli, turn) for pauli, turn in sweep.rotations() if self.units.distance(turn) > sweep.slack]
 
-    def gathered(self, sweep: Sweep) -> tuple[list[Gate], list[Gate]]:
+    def gathered(self, sweep: Sweep) -> tuple[list[TapeGate], list[TapeGate]]:
         """A Clifford circuit that carries all that the sweep does onto few wires, and what it does there."""
         paulis, starts = [pauli for pauli, _ in self.rotations(sweep)], Tableau(self.width).rows
         require(len(paulis), _MOST_ROTATIONS, "rotations that do not cancel")
         paulis += [row ^ start for row, start in zip(sweep.tableau.rows, starts, strict=True) if row != start]
         require(len(paulis) * self.width, _MOST_ENTRIES, "entries in the tableau of a remainder")
         gathering = Gathering(paulis, self.width).gates
-        return gathering, self.spelled(self.swept(inverse(gathering) + self.spelled(sweep) + gathering)[0])
+        return gathering, self.spelled(self.swept(undone(gathering) + self.spelled(sweep) + gathering)[0])
 
-    def spelled(self, sweep: Sweep) -> list[Gate]:
+    def spelled(self, sweep: Sweep) -> list[TapeGate]:
         """Each rotation between gates that make it Rz, then the Clifford circuit. This uses up the tableau."""
-        gates: list[Gate] = []
+        gates: list[TapeGate] = []
         for pauli, turn in self.rotations(sweep):
             z, x = divmod(pauli, 1 << self.width)
             goal, turn = (x | z).bit_length() - 1, negated(turn) if (x & z).bit_count() & 2 else turn
             angle, basis = self.units.angle(turn), onto_z(x, z, goal)
             rotation = P, goal, len(self.angles) if angle.eighths is None else angle.eighths
-            gates += [*basis, rotation, *inverse(basis)]
+            gates += [*basis, rotation, *undone(basis)]
             self.angles.append(angle)
             self._turns.append(turn)
-        return gates + inverse(undoing(sweep.tableau))
+        return gates + undone(undoing(sweep.tableau))
 
 
 def around(problem: Problem, found: Residue, core: Morphism) -> Morphism:

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from catq.algebra.terms.morphism import Morphism
-from catq.checker.proof import Proof
+from catq.checker.proof import Proof, abridged
 from catq.prover.counterexample import Counterexample
 from catq.support.errors import CatqError
 from catq.support.hooks import Displayed
-
-_LONGEST_SHOWN = 40
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,9 +51,8 @@ class Verdict(Displayed):
             lines.append(str(self.counterexample))
         if self.status == "unknown":
             lines += [f"{method}: {reason}" for method, reason in self.tried]
-        if (left := self.remainder) is not None:
-            shown = repr(left) if left.size <= _LONGEST_SHOWN else f"{left.size:,} gates on {left.dom.describe()}"
-            lines.append(f"what did not cancel: {shown}")
+        if self.remainder is not None:
+            lines.append(f"what did not cancel: {abridged(self.remainder)}")
         return "\n  ".join(lines + [f"note: {note}" for note in self.notes])
 
     def _headline(self) -> str:

@@ -12,13 +12,13 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.transpiler import CouplingMap
-from tests.checker.test_path_sum import TELEPORT
 
 import catq
 from catq import CCX, CX, CatqError, Discard, H, Heap, Id, Phase, Repeat, Rx, Rz, S, Subroutine, T, X, Z, pi, prove
 from catq.algebra.netlists.lowering import lower
 from catq.prover import prove_clean
 from catq.testing import assert_equivalent
+from tests.checker.steps.test_path_sum import TELEPORT
 from tests.circuits import random_netlist
 from tests.prover.test_methods import assert_parts, ripple_adder
 

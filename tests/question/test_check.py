@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from tests.checker.test_path_sum import TELEPORT
+from tests.checker.steps.test_path_sum import TELEPORT
 
 import catq
 from catq import CCX, CX, Barrier, Box, CatqError, H, InputError, Proof, Rz, S, T, X, check, prove

@@ -7,7 +7,7 @@ angles are always kπ/4, so for a Clifford+T gate `arg` is k itself.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,9 @@ H, X, SX, CX, P, FENCE = range(6)
 """The kinds of gate. `wire` is CX's control and `arg` its target. A fence's `arg` indexes `fences`."""
 
 EIGHTHS = tuple(pi * k / 4 for k in range(8))
+
+TapeGate = tuple[int, int, int]
+"""One gate of a tape: its kind, its wire and its arg."""
 
 _FIXED = {gates.H: (H, 0), gates.X: (X, 0), gates.SX: (SX, 0), gates.CX: (CX, 0)}
 _FIXED |= {gates.T: (P, 1), gates.S: (P, 2), gates.Z: (P, 4), gates.Sdg: (P, 6), gates.Tdg: (P, 7)}
@@ -44,6 +47,18 @@ class Tape:
     @property
     def width(self) -> int:
         return len(self.frame.lines)
+
+    @property
+    def rotations(self) -> NDArray[np.bool_]:
+        """Which gates are turns that are not Clifford."""
+        return (self.kind == P) & ((self.arg >= len(EIGHTHS)) | (self.arg % 2 == 1))
+
+    def gates(self) -> list[TapeGate]:
+        return list(zip(self.kind.tolist(), self.wire.tolist(), self.arg.tolist(), strict=True))
+
+    def with_gates(self, gates: Sequence[TapeGate]) -> Tape:
+        kind, wire, arg = _columns(gates)
+        return replace(self, kind=kind, wire=wire, arg=arg)
 
     @staticmethod
     def of(morphism: Morphism) -> Tape:
@@ -108,3 +123,18 @@ class Tape:
         for at, (_, lines) in fences:
             wires[ends[at] - len(lines) : ends[at]] = lines
         return Netlist.from_arrays(self.frame, ops, op, wires, phase.reduced(), self.registers)
+
+
+def _columns(gates: Sequence[TapeGate]) -> tuple[NDArray[np.uint8], Indices, Indices]:
+    kind, wire, arg = np.array(gates, dtype=np.int32).reshape(-1, 3).T.copy()
+    return kind.astype(np.uint8), wire, arg
+
+
+def netlist_of(width: int, gates: Sequence[TapeGate], angles: Sequence[Angle] = EIGHTHS) -> Netlist:
+    """Gates with no fence among them, as a plain netlist."""
+    return Tape(Frame.plain(width), *_columns(gates), angles).to_netlist()
+
+
+def undone(gates: Sequence[TapeGate]) -> list[TapeGate]:
+    """The exact inverse of H, X, CX and multiples of π/4."""
+    return [(kind, wire, -arg % 8 if kind == P else arg) for kind, wire, arg in reversed(gates)]

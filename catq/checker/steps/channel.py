@@ -90,7 +90,7 @@ def _form(tape: Tape, units: Units, is_sorted: bool, claim: Claim) -> _Form:
 
 def _swept(tape: Tape, units: Units, claim: Claim) -> HeapSweep:
     sweep, turns = HeapSweep(tape.width, tape.frame.heap, units), [units.turn(angle.reduced()) for angle in tape.angles]
-    for kind, wire, arg in zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), strict=True):
+    for kind, wire, arg in tape.gates():
         claim.keep_time()
         if kind == P and arg not in (0, 2, 4, 6):
             sweep.rotate(wire, turns[arg])

@@ -86,7 +86,7 @@ def evolved(lowered: Netlist, states: Array, claim: Claim) -> Array:
     frame, columns = lowered.frame, states.shape[1]
     array = np.zeros((2 ** len(frame.heap), *states.shape), dtype=complex)
     array[0] = states * unit(lowered.phase)
-    array, axis = array.reshape((2,) * lowered.width + (columns,)), _places(frame.heap + frame.inputs)
+    array, axis = array.reshape((2,) * lowered.width + (columns,)), np.argsort(frame.heap + frame.inputs).tolist()
     for lines, matrix, fence in runs(lowered, claim):
         claim.keep_time()
         if fence is not None:
@@ -94,10 +94,6 @@ def evolved(lowered: Netlist, states: Array, claim: Claim) -> Array:
         array = applied(matrix, array, [axis[line] for line in lines])
     array = array.transpose([*(axis[line] for line in frame.zeros + frame.garbage + frame.outputs), lowered.width])
     return array[(0,) * len(frame.zeros)].reshape(-1, 2 ** len(frame.outputs), columns)
-
-
-def _places(lines: tuple[int, ...]) -> dict[int, int]:
-    return {line: place for place, line in enumerate(lines)}
 
 
 def _channel_distance(before: Morphism, after: Morphism, claim: Claim) -> float:

@@ -67,7 +67,7 @@ class Polynomial:
         if not tape.frame.is_plain or tape.frame.lines != len(lines):
             raise Rejected("a phase polynomial needs plain qubit lines")
         self.others[ONE] += tape.phase * sign
-        gates = list(zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), strict=True))[::-1]
+        gates = tape.gates()[::-1]
         while gates:
             kind, wire, arg = gates.pop()
             if kind == CX:

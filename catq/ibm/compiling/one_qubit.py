@@ -11,19 +11,16 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import TypeVar
 
 from catq.algebra.terms.angles import ZERO, Angle, pi
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import SX, U1, U2, U3, P, Rx, Rz, U, X, rotation
 from catq.algebra.terms.morphism import Morphism
+from catq.support.caching import cached_by_op
 
 QUARTER = pi / 2
-
-_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -138,19 +135,13 @@ def phase_between(old: Sequence[Morphism], new: Sequence[Morphism]) -> Angle:
     return total.reduced()
 
 
-def _remembered(function: Callable[[Morphism], _Value]) -> Callable[[Morphism], _Value]:
-    """Cache for gates without symbols only: equal symbols may stand for different Qiskit parameters."""
-    cached = lru_cache(maxsize=4096)(function)
-    return lambda gate: function(gate) if gate.symbols else cached(gate)
-
-
-@_remembered
+@cached_by_op
 def _euler(gate: Morphism) -> tuple[Angle, ...]:
     assert isinstance(gate, Gate)
     return gate.euler
 
 
-@_remembered
+@cached_by_op
 def _phase(gate: Morphism) -> Angle:
     """The gate is this phase times a matrix of determinant 1."""
     _, phi, lam, gamma = _euler(gate)

@@ -25,8 +25,7 @@ def blocks(circuit: Morphism, context: Context) -> Sequence[Step]:
     """Rewrite each block that can have fewer CX gates, or as many with fewer rotations between them."""
     tape = Tape.of(circuit)
     numbers, is_cx = _blocks(tape), tape.kind == kinds.CX
-    rotations = (tape.kind == kinds.P) & ((tape.arg >= len(kinds.EIGHTHS)) | (tape.arg % 2 == 1))
-    cx, inner = (np.bincount(numbers, each, minlength=1).astype(int) for each in (is_cx, rotations))
+    cx, inner = (np.bincount(numbers, each, minlength=1).astype(int) for each in (is_cx, tape.rotations))
     parts, chains, allowance = Parts(lower(circuit), numbers), {}, Allowance(context)
     known: dict[Netlist, tuple[Netlist, float] | None] = {}
     # With one rotation or none, annealing finds the fewest gates too, and exactly.
@@ -44,8 +43,7 @@ def _blocks(tape: Tape) -> np.ndarray:
     """Each gate's part. A block runs from a CX gate, which gives it its number, to the last one on the same pair."""
     numbers = list(range(len(tape.kind)))
     current, since = [-1] * tape.width, [list[int]() for _ in range(tape.width)]
-    gates = zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), opaque_gates(tape), strict=True)
-    for at, (kind, wire, arg, opaque) in enumerate(gates):
+    for at, ((kind, wire, arg), opaque) in enumerate(zip(tape.gates(), opaque_gates(tape), strict=True)):
         if kind == kinds.CX:
             if current[wire] == current[arg] >= 0:
                 for gate in (*since[wire], *since[arg], at):

@@ -9,7 +9,7 @@ import numpy as np
 from catq.algebra.counting.counts import tally
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, P, Tape
+from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, Tape
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
@@ -22,10 +22,9 @@ def fuse(circuit: Morphism, context: Context) -> Sequence[Step]:
     """Rewrite each run that can have fewer rotations, or have them where `merge` can take them further."""
     tape = Tape.of(circuit)
     numbers, neighbours = _runs(tape)
-    rotations = (tape.kind == P) & ((tape.arg >= len(EIGHTHS)) | (tape.arg % 2 == 1))
     parts, chains, allowance = Parts(lower(circuit), numbers), {}, Allowance(context)
     # A run is worth a look with two rotations, or with four if all are by π/4: three such are exact and minimal.
-    weights = np.bincount(numbers, np.where(tape.arg >= len(EIGHTHS), 1.5, 0.5) * rotations, minlength=1)
+    weights = np.bincount(numbers, np.where(tape.arg >= len(EIGHTHS), 1.5, 0.5) * tape.rotations, minlength=1)
     known: dict[tuple[Netlist, str, str], tuple[Netlist, float] | None] = {}
     for part in np.flatnonzero(weights >= 2).tolist():
         if context.stopped:
@@ -47,8 +46,7 @@ def _runs(tape: Tape) -> tuple[np.ndarray, dict[int, tuple[str, str]]]:
     """Each gate's part, which is its run's first gate, and the axes of the CX gates at both ends of each run."""
     numbers, neighbours = list(range(len(tape.kind))), {}
     running, axis = [-1] * tape.width, [""] * tape.width
-    gates = zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), opaque_gates(tape), strict=True)
-    for at, (kind, wire, arg, opaque) in enumerate(gates):
+    for at, ((kind, wire, arg), opaque) in enumerate(zip(tape.gates(), opaque_gates(tape), strict=True)):
         if kind != CX and not opaque:
             if running[wire] < 0:
                 running[wire], neighbours[at] = at, (axis[wire], "")

@@ -11,7 +11,7 @@ from catq.algebra.counting.counts import tally
 from catq.algebra.netlists.conversion import Builder, to_netlist
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.netlists.tape import Tape
+from catq.algebra.netlists.tape import Tape, netlist_of
 from catq.algebra.terms.boxes import Barrier, Subroutine
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import CCZ, Rz
@@ -25,7 +25,7 @@ from catq.optimizer.context import Context
 from catq.optimizer.parts import Parts, stretches
 from catq.optimizer.tcount import rank
 from catq.optimizer.tcount.hadamards import Layer, with_fewest_hadamards
-from catq.optimizer.tcount.paulis import Rotations, gates_of, netlist_of
+from catq.optimizer.tcount.paulis import Rotations
 from catq.optimizer.tcount.windows import windows, work_per_rotation
 
 _FEWEST = 5
@@ -80,7 +80,7 @@ def _borrowing(netlist: Netlist, chains: Mapping[Morphism, Sequence[Step]]) -> S
 def _as_one_layer(window: Morphism, rate: int, context: Context) -> list[Step]:
     """The steps from a Clifford+T circuit to a channel with fewer T gates, if one is found."""
     tape = Tape.of(window)
-    rotations = Rotations(tape.width, gates_of(tape))
+    rotations = Rotations(tape.width, tape.gates())
     head, middle, tail = with_fewest_hadamards(rotations)
     layer = Layer(tape.width, middle)
     found = rank.cheapest_mixture(layer.points, rate * len(layer.points), random.Random(context.seed), context)

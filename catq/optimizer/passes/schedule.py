@@ -21,7 +21,7 @@ _Ports = list[tuple[int, str]]
 def schedule(circuit: Morphism, context: Context) -> Sequence[Step]:
     """Pack the gates towards the end and towards the start by turns, each time in the order that the last left."""
     tape, gates = Tape.of(circuit), list[_Ports]()
-    for kind, wire, arg in zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), strict=True):
+    for kind, wire, arg in tape.gates():
         if kind == FENCE:
             gates.append([(line, "") for line in tape.fences[arg][1]])
         else:

@@ -41,8 +41,7 @@ def shannon(circuit: Morphism, context: Context) -> Sequence[Step]:
 def _blocks(tape: Tape, width: int) -> np.ndarray:
     """Each gate's part: the latest block on its lines, if that has room for them, and else a new one."""
     numbers, latest, members = [], [-1] * tape.width, dict[int, set[int]]()
-    gates = zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), opaque_gates(tape), strict=True)
-    for at, (kind, wire, arg, opaque) in enumerate(gates):
+    for at, ((kind, wire, arg), opaque) in enumerate(zip(tape.gates(), opaque_gates(tape), strict=True)):
         lines = tape.fences[arg][1] if kind == FENCE else (wire, arg) if kind == CX else (wire,)
         block = max([latest[line] for line in lines], default=-1)
         if opaque or block not in members or len(members[block].union(lines)) > width:

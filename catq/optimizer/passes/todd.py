@@ -15,7 +15,7 @@ from catq.optimizer.parts import stretches
 from catq.optimizer.passes.merge import merged
 from catq.optimizer.tcount import layers, rank
 from catq.optimizer.tcount.binary import Span, odd
-from catq.optimizer.tcount.paulis import Rotations, gates_of
+from catq.optimizer.tcount.paulis import Rotations
 from catq.optimizer.tcount.rebuild import Change, rebuilt
 from catq.optimizer.tcount.windows import windows, work_per_rotation
 
@@ -40,7 +40,7 @@ def _sweeps(window: Netlist, rate: int, context: Context) -> list[Step]:
     work, order, idle = rate * size, 0, 0
     while size >= _FEWEST and work > 0 and idle < _ORDERS and not context.stopped:
         tape = Tape.of(window)
-        gates = [gate for gate in gates_of(tape) if gate[::2] != (P, 0)]
+        gates = [gate for gate in tape.gates() if gate[::2] != (P, 0)]
         if order // 2:
             gates = layers.by_hadamards(gates, tape.width, backward=order // 2 == 2)
         rotations = Rotations(tape.width, gates)

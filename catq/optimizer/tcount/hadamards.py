@@ -6,19 +6,19 @@ from collections.abc import Sequence
 
 from catq.algebra.netlists.conversion import Builder
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.netlists.tape import CX, H, X
+from catq.algebra.netlists.tape import CX, H, TapeGate, X, netlist_of
 from catq.algebra.terms.gates import CCZ
 from catq.checker.steps.phase_polynomial import Polynomial, variables
 from catq.checker.steps.teleport import Correction
 from catq.optimizer.tcount import networks
 from catq.optimizer.tcount.binary import Span, combine, inverse
 from catq.optimizer.tcount.cubic import Term, points_of
-from catq.optimizer.tcount.paulis import Gate, Rotations, Tableau, netlist_of
+from catq.optimizer.tcount.paulis import Rotations, Tableau
 
 _CCZ_EIGHTHS = (1, 1, 1, -1, -1, -1, 1)
 
 
-def with_fewest_hadamards(rotations: Rotations) -> tuple[list[Gate], list[Gate], list[Gate]]:
+def with_fewest_hadamards(rotations: Rotations) -> tuple[list[TapeGate], list[TapeGate], list[TapeGate]]:
     """The circuit, up to its phase, as a Clifford head, a middle with the fewest H gates, and a Clifford tail.
 
     Making the rotations diagonal from the last to the first finds the best frame to start in (Vandaele, Martiel,
@@ -29,7 +29,7 @@ def with_fewest_hadamards(rotations: Rotations) -> tuple[list[Gate], list[Gate],
     for pauli in reversed(rotations.paulis):
         backward.diagonalize(pauli)
     head = [gate for pauli in Span(backward.rows[::2]).basis for gate in tableau.diagonalize(pauli)]
-    middle: list[Gate] = []
+    middle: list[TapeGate] = []
     for at, pauli in enumerate(rotations.paulis):
         middle += tableau.diagonalize(pauli)
         parity, eighths, _ = rotations.diagonal(at, tableau)
@@ -40,7 +40,7 @@ def with_fewest_hadamards(rotations: Rotations) -> tuple[list[Gate], list[Gate],
 class Layer:
     """The sum over paths of CX, H and diagonal gates. Variable `own + k` starts on the heap, for H gate k."""
 
-    def __init__(self, own: int, gates: Sequence[Gate]) -> None:
+    def __init__(self, own: int, gates: Sequence[TapeGate]) -> None:
         self.own, self.width = own, own + sum(kind == H for kind, _, _ in gates)
         self.circuit = netlist_of(own, gates)
         polynomial, start = Polynomial(), variables(self.width)
@@ -49,9 +49,9 @@ class Layer:
         self.points = [parity for parity, eighths in self.phases.items() if eighths % 2]
         self._moves, self._measured = self._routed(gates)
 
-    def _routed(self, gates: Sequence[Gate]) -> tuple[list[Gate], list[int]]:
+    def _routed(self, gates: Sequence[TapeGate]) -> tuple[list[TapeGate], list[int]]:
         """The CX gates, where each H gate moves its wire to a heap line, and the lines that the wires leave behind."""
-        place, moves, left = list(range(self.own)), list[Gate](), list[int]()
+        place, moves, left = list(range(self.own)), list[TapeGate](), list[int]()
         for kind, wire, target in gates:
             if kind == CX and moves[-1:] == [(CX, place[wire], place[target])]:
                 moves.pop()
@@ -95,7 +95,7 @@ class Layer:
         return corrections
 
 
-def _on_its_lines(gates: Sequence[Gate]) -> tuple[list[int], Netlist]:
+def _on_its_lines(gates: Sequence[TapeGate]) -> tuple[list[int], Netlist]:
     lines = sorted({wire for _, wire, _ in gates} | {arg for kind, _, arg in gates if kind == CX})
     place = {line: at for at, line in enumerate(lines)}
     return lines, netlist_of(len(lines), [(k, place[w], place[arg] if k == CX else arg) for k, w, arg in gates])

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from catq.algebra.netlists.tape import CX, H
+from catq.algebra.netlists.tape import CX, H, TapeGate
 from catq.checker.paulis.tableau import ones
 from catq.optimizer.tcount.binary import combine, transposed
-from catq.optimizer.tcount.paulis import Gate
 
 
 def ranges(paulis: Sequence[int], width: int, backward: bool = False) -> list[range]:
@@ -43,7 +42,7 @@ def layers(slots: dict[int, range]) -> Iterator[list[int]]:
         grown = bool(opens)
 
 
-def by_hadamards(gates: Sequence[Gate], width: int, backward: bool = False) -> list[Gate]:
+def by_hadamards(gates: Sequence[TapeGate], width: int, backward: bool = False) -> list[TapeGate]:
     """The same circuit, with its gates in order of the most Hadamard gates on a path to them, or from them."""
     if backward:
         return by_hadamards(gates[::-1], width)[::-1]

@@ -7,10 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from catq.algebra.netlists.tape import CX, H, P
+from catq.algebra.netlists.tape import CX, H, P, TapeGate
 from catq.checker.paulis.tableau import ones
 from catq.optimizer.tcount.binary import transposed
-from catq.optimizer.tcount.paulis import Gate
 
 Phases = Mapping[int, int]
 
@@ -24,20 +23,20 @@ def summed(terms: Iterable[tuple[int, int]]) -> dict[int, int]:
     return {parity: eighths % 8 for parity, eighths in total.items() if parity and eighths % 8}
 
 
-def turns(wire: int, eighths: int) -> list[Gate]:
+def turns(wire: int, eighths: int) -> list[TapeGate]:
     """Named gates for a multiple of π/4."""
     eighths %= 8
     return [(P, wire, eighths - 1), (P, wire, 1)] if eighths in (3, 5) else [(P, wire, eighths)] * bool(eighths)
 
 
-def gather(parity: int, wire: int) -> list[Gate]:
+def gather(parity: int, wire: int) -> list[TapeGate]:
     """CX gates that bring a parity onto one of its wires."""
     return [(CX, other, wire) for other in ones(parity) if other != wire]
 
 
-def one_by_one(phases: Phases) -> list[Gate]:
+def one_by_one(phases: Phases) -> list[TapeGate]:
     """Compute each parity, turn it, and uncompute it."""
-    gates: list[Gate] = []
+    gates: list[TapeGate] = []
     for parity, eighths in phases.items():
         ladder = gather(parity, wire := parity.bit_length() - 1)
         gates += [*ladder, *turns(wire, eighths), *ladder[::-1]]
@@ -71,7 +70,7 @@ class CliffordPhase:
             self.edges[wire] ^= parity ^ 1 << wire
         return True
 
-    def gates(self) -> list[Gate]:
+    def gates(self) -> list[TapeGate]:
         gates = [gate for wire, eighths in sorted(self.eighths.items()) for gate in turns(wire, eighths)]
         for wire, others in sorted(self.edges.items()):
             for other in ones(others & ~(-1 << wire)):
@@ -79,7 +78,7 @@ class CliffordPhase:
         return gates
 
 
-def with_t_gates_on(points: Sequence[int], phases: Phases) -> list[Gate]:
+def with_t_gates_on(points: Sequence[int], phases: Phases) -> list[TapeGate]:
     """The unitary of `phases`, with one T or T† on each of `points`, which have its signature tensor."""
     eighths = dict.fromkeys(points, 1)
     rest = CliffordPhase(summed([*phases.items(), *((point, -1) for point in points)]))
@@ -90,7 +89,7 @@ def with_t_gates_on(points: Sequence[int], phases: Phases) -> list[Gate]:
     return rest.gates() + [gate for chunk in chunks for gate in network({point: eighths[point] for point in chunk})]
 
 
-def network(phases: Phases) -> list[Gate]:
+def network(phases: Phases) -> list[TapeGate]:
     """Few CX gates that show each parity on some wire, and then restore the wires.
 
     The lightest parity goes next, by the CX gates that most lighten the others (Vandaele, Martiel and
@@ -99,7 +98,7 @@ def network(phases: Phases) -> list[Gate]:
     width, eighths = max(phases, default=0).bit_length(), list(phases.values())
     rows = transposed(phases, width)  # For each wire, the parities that need it.
     weights = np.array([parity.bit_count() for parity in phases])
-    gates: list[Gate] = []
+    gates: list[TapeGate] = []
     for _ in eighths:
         chosen = int(weights.argmin())
         wires = [wire for wire, row in enumerate(rows) if row >> chosen & 1]
@@ -121,12 +120,12 @@ def _bits(mask: int, count: int) -> np.ndarray:
     return np.unpackbits(packed, count=count, bitorder="little").astype(np.int64)
 
 
-def _restoring(moves: Sequence[Gate], width: int) -> list[Gate]:
+def _restoring(moves: Sequence[TapeGate], width: int) -> list[TapeGate]:
     """CX gates that undo these: by Gaussian elimination with the lightest pivots, or by running them backwards."""
     held = [1 << wire for wire in range(width)]
     for _, control, target in moves:
         held[target] ^= held[control]
-    gates: list[Gate] = []
+    gates: list[TapeGate] = []
 
     def add(control: int, target: int) -> None:
         held[target] ^= held[control]

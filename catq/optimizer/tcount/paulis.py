@@ -6,40 +6,14 @@ A Pauli is an integer, as in the rows of the checker's tableau. A gate is a row 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
-import numpy as np
-
-from catq.algebra.netlists.netlist import Frame, Netlist
-from catq.algebra.netlists.tape import CX, EIGHTHS, H, P, Tape, X
+from catq.algebra.netlists.tape import CX, EIGHTHS, H, P, TapeGate, X
 from catq.checker.paulis import tableau as signed
 from catq.checker.paulis.tableau import ones
 
-Gate = tuple[int, int, int]
 
-
-def gates_of(tape: Tape) -> list[Gate]:
-    return list(zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), strict=True))
-
-
-def with_gates(tape: Tape, gates: Sequence[Gate]) -> Tape:
-    kind, wire, arg = np.array(gates, dtype=np.int32).reshape(-1, 3).T
-    return replace(tape, kind=kind.astype(np.uint8), wire=wire.copy(), arg=arg.copy())
-
-
-def netlist_of(width: int, gates: Sequence[Gate]) -> Netlist:
-    """Clifford+T gates as a plain netlist."""
-    nothing = np.zeros(0, dtype=np.int32)
-    return with_gates(Tape(Frame.plain(width), nothing.astype(np.uint8), nothing, nothing), gates).to_netlist()
-
-
-def is_rotation(gate: Gate) -> bool:
+def is_rotation(gate: TapeGate) -> bool:
     return gate[0] == P and (gate[2] >= len(EIGHTHS) or gate[2] % 2 == 1)
-
-
-def undone(gates: Sequence[Gate]) -> list[Gate]:
-    """The exact inverse of H, X, CX and multiples of π/4."""
-    return [(kind, wire, -arg % 8 if kind == P else arg) for kind, wire, arg in reversed(gates)]
 
 
 class Tableau(signed.Tableau):
@@ -54,7 +28,7 @@ class Tableau(signed.Tableau):
         other.width, other.rows, other.powers = self.width, self.rows.copy(), self.powers.copy()
         return other
 
-    def run(self, gates: Iterable[Gate]) -> None:
+    def run(self, gates: Iterable[TapeGate]) -> None:
         for gate in gates:
             self.apply(*gate)
 
@@ -72,7 +46,7 @@ class Tableau(signed.Tableau):
             pauli ^= self.rows[2 * wire]
         return power % 4
 
-    def diagonalize(self, pauli: int) -> list[Gate]:
+    def diagonalize(self, pauli: int) -> list[TapeGate]:
         """Apply and return gates, with at most one H, that make it diagonal and keep so all that commute with it.
 
         The H gate goes on the wire that has waited longest for one, which keeps later parities light.
@@ -87,11 +61,11 @@ class Tableau(signed.Tableau):
         self.run(gates)
         return gates
 
-    def become(self, goal: Tableau) -> list[Gate]:
+    def become(self, goal: Tableau) -> list[TapeGate]:
         """Apply and return the gates that make this tableau equal `goal`, one wire after another."""
-        gates: list[Gate] = []
+        gates: list[TapeGate] = []
 
-        def apply(more: list[Gate]) -> None:
+        def apply(more: list[TapeGate]) -> None:
             self.run(more)
             gates.extend(more)
 
@@ -113,7 +87,7 @@ class Tableau(signed.Tableau):
 class Rotations:
     """The non-Clifford gates of a circuit: their `places` among its gates, their `paulis` and their `powers` of i."""
 
-    def __init__(self, width: int, gates: Sequence[Gate]) -> None:
+    def __init__(self, width: int, gates: Sequence[TapeGate]) -> None:
         self.width, self.gates = width, gates
         self.places = [at for at, gate in enumerate(gates) if is_rotation(gate)]
         self.paulis: list[int] = []

@@ -12,12 +12,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.netlists.tape import EIGHTHS, Tape
+from catq.algebra.netlists.tape import EIGHTHS, Tape, TapeGate, netlist_of, undone
 from catq.checker.proof import Step
 from catq.checker.steps.parts import cut, touched
 from catq.optimizer.parts import Parts
 from catq.optimizer.tcount import networks
-from catq.optimizer.tcount.paulis import Gate, Rotations, Tableau, is_rotation, netlist_of, undone, with_gates
+from catq.optimizer.tcount.paulis import Rotations, Tableau, is_rotation
 
 _SLOTS_TRIED = 6
 
@@ -34,9 +34,9 @@ class Change:
 @dataclass(frozen=True)
 class _Block:
     place: int
-    around: list[Gate]
-    old: list[Gate]
-    new: list[Gate]
+    around: list[TapeGate]
+    old: list[TapeGate]
+    new: list[TapeGate]
     eighths: int
     """The global phase that `old` lacks."""
 
@@ -45,7 +45,7 @@ def rebuilt(tape: Tape, rotations: Rotations, changes: Sequence[Change]) -> list
     """The steps from the circuit of `rotations` to the one with the changes: gather each layer, then replace it."""
     gone = {rotations.places[at] for change in changes for at in change.old}
     blocks = sorted(_blocks(rotations, changes), key=lambda block: block.place)
-    gates: list[Gate] = []
+    gates: list[TapeGate] = []
     ends, done = [], 0
     for block in blocks:
         gates += [rotations.gates[at] for at in range(done, block.place) if at not in gone] + block.around
@@ -54,7 +54,7 @@ def rebuilt(tape: Tape, rotations: Rotations, changes: Sequence[Change]) -> list
         done = block.place
     gates += [rotations.gates[at] for at in range(done, len(rotations.gates)) if at not in gone]
     phase = tape.phase + EIGHTHS[sum(block.eighths for block in blocks) % 8]
-    gathered = replace(with_gates(tape, gates), phase=phase).to_netlist(clifford_t=False)
+    gathered = replace(tape.with_gates(gates), phase=phase).to_netlist(clifford_t=False)
     parts = Parts(gathered, np.searchsorted(ends, np.arange(len(gates)), side="right"))
     chains = {
         2 * at + 1: [Step("phase_polynomial", _narrowed(block.new, parts, 2 * at + 1))]
@@ -66,7 +66,7 @@ def rebuilt(tape: Tape, rotations: Rotations, changes: Sequence[Change]) -> list
     ]
 
 
-def _narrowed(gates: Sequence[Gate], parts: Parts, part: int) -> Netlist:
+def _narrowed(gates: Sequence[TapeGate], parts: Parts, part: int) -> Netlist:
     """The gates on just the lines of a part."""
     netlist = netlist_of(parts.netlist.width, gates)
     return cut(netlist, np.arange(len(netlist.op)), touched(parts.netlist, parts.gates(part)))

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.netlists.tape import P, Tape
+from catq.algebra.netlists.tape import Tape
 from catq.algebra.terms.morphism import Id, Morphism, On, tensor
 from catq.checker.paulis.tableau import Tableau, ones
 from catq.checker.proof import Step, reverse
@@ -91,10 +91,10 @@ def _clifford_witness(core: Morphism) -> Counterexample | None:
     The probability of P then falls to 1/2 at most, and so does the fidelity.
     """
     tape, width = Tape.of(core), len(core.dom)
-    if width <= _WIDEST_STATE or ((tape.kind == P) & ((tape.arg >= 8) | (tape.arg % 2 == 1))).any():
+    if width <= _WIDEST_STATE or (tape.rotations).any():
         return None
     tableau = Tableau(width)
-    for gate in zip(tape.kind.tolist(), tape.wire.tolist(), tape.arg.tolist(), strict=True):
+    for gate in tape.gates():
         tableau.apply(*gate)
     for number, (row, start) in enumerate(zip(tableau.rows, Tableau(width).rows, strict=True)):
         if row != start or tableau.powers[number]:

@@ -18,7 +18,7 @@ from catq.checker.steps.dense import evolved
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Finding, Problem
 from catq.prover.methods.samples import random_states
-from catq.prover.refutation import is_mixed, numeric, on_basis_states, threshold
+from catq.prover.refutation import numeric, on_basis_states, threshold
 from catq.prover.results import Comparison, Result
 from catq.semantics.linear import to_state
 
@@ -45,7 +45,7 @@ def on_product_states(problem: Problem) -> Counterexample | None:
     problem, values = problem.shared(numeric)
     a, b = (lower(dilate(circuit)) for circuit in (problem.left, problem.right))
     count = len(a.cod)
-    judge = Comparison(2**count, lambda at: f"{at:0{count}b}", is_mixed(problem), problem.claim.exact_phase)
+    judge = Comparison(2**count, lambda at: f"{at:0{count}b}", problem.is_mixed, problem.claim.exact_phase)
     for text, parts in _product_states(problem.left.dom.kinds):
         start = reduce(np.kron, map(to_state, parts), np.ones(1, dtype=complex))
         ours, theirs = (_result(evolved(netlist, start[:, None], problem.claim)) for netlist in (a, b))

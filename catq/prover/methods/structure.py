@@ -18,6 +18,7 @@ from catq.checker.steps.pauli import is_folded
 from catq.prover.method import Finding, Problem
 
 _MOST_CANDIDATES = 4
+_NAMES = {"open": "names"}
 _WORTH_KEEPING = 2000
 """Parts with fewer gates than this in all are unfolded sooner than they are proved one by one."""
 
@@ -84,9 +85,9 @@ def _chain(problem: Problem, left: Morphism, right: Morphism, tolerance: float, 
     """Steps from one op to another: through their children if they are the same kind of node."""
     phase = phase or problem.claim.exact_phase
     if isinstance(left, Subroutine):
-        return [_opening(left), *_chain(problem, left.body, right, tolerance, phase)]
+        return [Step("structure", left.body, _NAMES), *_chain(problem, left.body, right, tolerance, phase)]
     if isinstance(right, Subroutine):
-        return [*_chain(problem, left, right.body, tolerance, phase), *reverse(right, [_opening(right)])]
+        return [*_chain(problem, left, right.body, tolerance, phase), Step("structure", right, _NAMES, backward=True)]
     if isinstance(left, Repeat | Choice | If) and (type(left), left.label) == (type(right), right.label):
         share = tolerance / (max(1, left.times) if isinstance(left, Repeat) else len(left.children))
         chains = [
@@ -102,7 +103,3 @@ def _chain(problem: Problem, left: Morphism, right: Morphism, tolerance: float, 
     if steps is None:
         raise Rejected("two parts in the same place were not shown to be equal")
     return steps or [Step("structure", right)]
-
-
-def _opening(subroutine: Subroutine) -> Step:
-    return Step("structure", subroutine.body, {"open": "names"})

@@ -10,12 +10,12 @@ from typing import Any
 
 from catq.algebra.terms.boxes import Box
 from catq.algebra.terms.bundles import resized, spread
-from catq.algebra.terms.morphism import Morphism, Trait, walk
+from catq.algebra.terms.morphism import Morphism, walk
 from catq.algebra.terms.objects import Ty
 from catq.checker.diagrams.axioms import AXIOMS, FIXING_ZERO, Sides
 from catq.checker.diagrams.shapes import Shapes
 from catq.checker.proof import Step
-from catq.checker.senses import Claim, Sense
+from catq.checker.senses import Claim, Sense, has_garbage
 from catq.rewriting.laws.deciding import derive
 from catq.support.errors import CatqError
 
@@ -51,8 +51,7 @@ class Equation:
     @cached_property
     def keeps_phase(self) -> bool:
         """May it be used under a control?"""
-        sides = self.left, self.right
-        return not self.up_to_phase and not any(s.traits & Trait.GARBAGE or (s.dom @ s.cod).bits for s in sides)
+        return not (self.up_to_phase or has_garbage(self.left) or has_garbage(self.right) or self.left.cod.bits)
 
     @property
     def claim(self) -> Claim:

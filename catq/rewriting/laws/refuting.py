@@ -15,8 +15,9 @@ from catq.algebra.terms.angles import Angle, pi
 from catq.algebra.terms.boxes import Box
 from catq.algebra.terms.gate import sequence
 from catq.algebra.terms.gates import CX, H, P, Phase, S, T, U, X
-from catq.algebra.terms.morphism import Morphism, Trait, walk
+from catq.algebra.terms.morphism import Morphism, walk
 from catq.checker.diagrams.axioms import Sides, substitute
+from catq.checker.senses import has_garbage
 from catq.semantics.channel import to_channel
 from catq.semantics.linear import to_state
 from catq.support.errors import CatqError
@@ -94,10 +95,8 @@ def _circuit(width: int, rng: random.Random, simple: bool, fixes_zero: bool) -> 
 
 def _difference(left: Morphism, right: Morphism) -> tuple[str, bool] | None:
     """An input that tells two circuits apart, and whether it does so by a phase alone."""
-    width, mixed = len(left.dom), any(c.traits & Trait.GARBAGE or (c.dom @ c.cod).bits for c in (left, right))
-    if max(left.size, right.size) > _LARGEST or width + len(left.cod) > (
-        _WIDEST_CHANNEL if mixed else 2 * _WIDEST_STATE
-    ):
+    wires, mixed = len(left.dom @ left.cod), any(has_garbage(side) or side.cod.bits for side in (left, right))
+    if max(left.size, right.size) > _LARGEST or wires > (_WIDEST_CHANNEL if mixed else 2 * _WIDEST_STATE):
         return None
     change, weak = to_channel(left) - to_channel(right) if mixed else None, None
     for letters in _inputs(left.dom.kinds):

@@ -39,7 +39,6 @@ from catq.checker.steps.scratch import spliced
 from catq.checker.steps.teleport import pattern
 from catq.checker.steps.temporary_and import MEASURED_CCZ
 from catq.optimizer.tcount.hadamards import Layer
-from catq.optimizer.tcount.paulis import gates_of
 from tests.circuits import equal_up_to_phase, random_netlist
 
 
@@ -95,7 +94,7 @@ def test_other_gates_have_no_phase_polynomial(other):
 
 
 def teleported(circuit):
-    layer = Layer(circuit.width, gates_of(Tape.of(circuit)))
+    layer = Layer(circuit.width, Tape.of(circuit).gates())
     return layer.core(layer.points, []), layer.corrections()
 
 
