@@ -1,5 +1,6 @@
 from .algebra.counting.counts import Counts
 from .algebra.netlists.netlist import Netlist
+from .algebra.netlists.rotations import PauliRotation, Unordered
 from .algebra.terms.angles import Angle, pi, symbol
 from .algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
 from .algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
@@ -135,6 +136,7 @@ __all__ = [
     "Morphism",
     "Netlist",
     "P",
+    "PauliRotation",
     "Phase",
     "PhasedU",
     "Proof",
@@ -156,6 +158,7 @@ __all__ = [
     "T",
     "Tdg",
     "U",
+    "Unordered",
     "Wires",
     "X",
     "XXMinusYY",

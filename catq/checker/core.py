@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 import pkgutil
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -20,6 +20,7 @@ from catq.support.arguments import distance
 from catq.support.errors import CatqError
 
 OTHER_CIRCUITS = "the proof is about other circuits"
+CHOSEN = "a product whose order is left open is taken in the order that the proof records"
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError, AssertionError)
 
 
@@ -81,9 +82,12 @@ def check_proof(
         own = distance(proof.tolerance)
         wanted = own if tolerance is None else tolerance
         claim = Claim(_sense(proof, a, b, tolerance is not None, exact_phase), max(own, wanted), deadline)
-        bound = _link(a, proof.left, claim) + _link(b, proof.right, claim)
-        bound += check_chain(proof.left, proof.steps, proof.right, claim)
-        return CheckResult(True, Claim(claim.sense, wanted).require(bound), sense=claim.sense)
+        chosen = _choices(proof.steps)
+        bound = _link(a, proof.left, claim, 1 in chosen) + _link(b, proof.right, claim, len(proof.steps) in chosen)
+        bound += check_chain(proof.left, proof.steps, proof.right, claim, is_whole=True)
+        return CheckResult(
+            True, Claim(claim.sense, wanted).require(bound), sense=claim.sense, notes=(CHOSEN,) * bool(chosen)
+        )
     except (Rejected, CatqError) as error:
         return CheckResult(False, step=getattr(error, "number", None), reason=str(error))
 
@@ -98,11 +102,23 @@ def _sense(proof: Proof, a: Morphism, b: Morphism, needs_norm: bool, needs_phase
     return Sense.between(a, b, proof.exact_phase or needs_phase, proof.classical and not needs_norm)
 
 
-def _link(given: Morphism, end: Morphism, claim: Claim) -> float:
-    """How far a circuit is from an end of the proof. Writing a file unfolds gates and rounds sums of angles."""
+def _choices(steps: Sequence[Step]) -> set[int]:
+    """The numbers of the steps that choose an order for the circuit at an end of the chain."""
+    ends = [(1, False), (len(steps), True)] if steps else []
+    return {
+        n for n, back in ends if isinstance(s := steps[n - 1], Step) and (s.kind, bool(s.backward)) == ("order", back)
+    }
+
+
+def _link(given: Morphism, end: Morphism, claim: Claim, is_reordered: bool) -> float:
+    """How far a circuit is from an end of the proof. Writing a file unfolds gates and rounds sums of angles.
+
+    If the proof chooses an order at this end, the circuit must leave the same products open, so nothing is unfolded.
+    """
     if given == end:
         return 0.0
-    for step in (Step("structure", end, {"open": "flat"}), Step("pauli", end, {"barriers": False})):
+    unfolding = [Step("structure", end, {"open": "flat"}), Step("pauli", end, {"barriers": False})]
+    for step in [Step("structure", end)] if is_reordered else unfolding:
         with suppress(Rejected):
             return check_chain(given, [step], end, claim)
     phase = " (it includes the global phase, which most files do not hold)" * claim.exact_phase
@@ -110,17 +126,25 @@ def _link(given: Morphism, end: Morphism, claim: Claim) -> float:
 
 
 def check_chain(
-    start: Morphism, steps: Iterable[Step], end: Morphism | None, claim: Claim, place: str = "", **assumed: Any
+    start: Morphism,
+    steps: Sequence[Step],
+    end: Morphism | None,
+    claim: Claim,
+    place: str = "",
+    is_whole: bool = False,
+    **assumed: Any,
 ) -> float:
     """Check that `steps` lead from `start` to `end`, or to anywhere if that is None, and return their bound.
 
     `place` names a chain within a step, for the reason of a rejection. Each step is given what is `assumed`.
+    Only a chain that `is_whole`, with nothing before, after or around it, may choose orders at its ends.
     """
     validate_circuit(start)
-    bound = 0.0
+    bound, choices = 0.0, _choices(steps) if is_whole else ()
     for number, step in enumerate(steps, 1):
         try:
-            bound = claim.require(bound + _check_step(start, step, claim, assumed))
+            given = {"at_an_end": True} if number in choices else assumed
+            bound = claim.require(bound + _check_step(start, step, claim, given))
         except (Rejected, CatqError, *_MALFORMED) as error:
             cause = error if isinstance(error, Rejected | CatqError) else f"its data is malformed ({error!r})"
             rejected = _StepRejected(number, getattr(step, "kind", "?"), cause)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.rotations import PauliRotation, Unordered
 from catq.algebra.terms.angles import Angle, Symbol
 from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
@@ -22,10 +23,11 @@ from catq.algebra.terms.objects import BIT, QUBIT, Ty
 from catq.checker.step import Step
 from catq.support.errors import InputError
 
-FORMAT, VERSION = "catq-proof", 1
+FORMAT, VERSION = "catq-proof", 2
 
 _KINDS = (Id, Wires, Gate, Compose, Tensor, Choice, On, Netlist, Heap, AssertZero, Discard, Effect, If)
-_NODES: dict[str, type[Morphism]] = {k.__name__: k for k in (*_KINDS, Box, Subroutine, Repeat, Barrier, Opaque)}
+_BOXES = (Box, Subroutine, Repeat, Barrier, Opaque, PauliRotation, Unordered)
+_NODES: dict[str, type[Morphism]] = {kind.__name__: kind for kind in (*_KINDS, *_BOXES)}
 
 
 def proof_to_text(proof: Any) -> str:
@@ -59,7 +61,7 @@ def proof_fields(text: str, source: str | None = None) -> tuple[Any, ...]:
 
 
 def _read(document: dict[str, Any]) -> tuple[Any, ...]:
-    if document["version"] != VERSION:
+    if document["version"] not in range(1, VERSION + 1):  # Version 2 only adds nodes, steps and data.
         raise ValueError(f"there is no format version {document['version']!r}")
     reader = _Reader()
     for kind, label, children in document["circuits"]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.rotations import PauliRotation
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.gate import Gate
 from catq.formats.writing import groups
@@ -29,6 +30,8 @@ def counted(count: int, noun: str) -> str:
 
 def gate_label(gate: Gate) -> str:
     name = gate.row.name.removesuffix("dg") + "†" * gate.row.name.endswith("dg")
+    if isinstance(gate, PauliRotation):
+        name = f"R{shown(gate.paulis.lower(), 24)}"
     return shown(f"{name}({', '.join(map(angle_label, gate.angles))})", 44) if gate.angles else name
 
 

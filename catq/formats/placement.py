@@ -87,6 +87,8 @@ class Loaded(NamedTuple):
     """The numbers of the bits that are not results."""
     origin: Origin | None = None
     """For writing: the source's qubits that the circuit's inputs and outputs stand for. `placement` is the source's."""
+    notes: tuple[str, ...] = ()
+    """What its reader assumed, if that has not been said yet."""
 
     def without_scratch(self) -> Morphism:
         """The circuit with its scratch bits discarded. One whose bits are all untouched is read with none."""

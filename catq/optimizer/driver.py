@@ -41,6 +41,8 @@ class Optimization(Displayed):
     _stage: Stage = field(compare=False)
     _loaded: Loaded | None = field(default=None, compare=False)
     """The circuit with the layout of the input, for whatever takes a circuit."""
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading the input, such as that an evolution gate stands for its product formula."""
 
     @property
     def exact(self) -> bool:
@@ -97,7 +99,8 @@ def optimize(
     """
     _require_options(cost, effort)
     until, seed, tolerance = deadline(seconds), whole(seed, "a seed"), distance(tolerance)
-    source = read(circuit).report()
+    source = read(circuit)
+    source.report()
     if source.placement and not isinstance(circuit, Reading):
         note("the result's `circuit` has no layout; to keep it, give `dump`, `to_qiskit` or `prove` the whole result")
     circuit = source.circuit
@@ -113,7 +116,13 @@ def optimize(
     best = run.best
     proof = Proof(circuit, best.circuit, best.chain(), context.exact_phase, tolerance)
     return Optimization(
-        best.circuit, proof, run.bound(best) if check else None, stopped, best, source.result(best.circuit)
+        best.circuit,
+        proof,
+        run.bound(best) if check else None,
+        stopped,
+        best,
+        source.result(best.circuit),
+        source.notes,
     )
 
 

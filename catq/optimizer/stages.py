@@ -114,7 +114,10 @@ class Run:
         if sense > Sense.between(self.start.circuit, start, exact_phase=True):  # What was spent holds of channels only.
             start, steps, spent = self.start.circuit, stage.chain(), 0.0
         try:
-            return spent + check_chain(start, steps, stage.circuit, Claim(sense, self.context.tolerance - spent))
+            claim = Claim(sense, self.context.tolerance - spent)
+            # More steps may follow, so an order can be chosen only at the start.
+            is_whole = len(steps) == len(stage.chain()) and not (steps[-1].kind == "order" and steps[-1].backward)
+            return spent + check_chain(start, steps, stage.circuit, claim, is_whole=is_whole)
         except Rejected as reason:
             logging.getLogger("catq").warning("catq: the pass %s is dropped; the checker says: %s", stage.name, reason)
             return None

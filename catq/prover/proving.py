@@ -10,11 +10,12 @@ from typing import Any
 
 from catq.algebra.netlists.framing import declare
 from catq.algebra.terms.effects import Discard, Heap
-from catq.algebra.terms.morphism import Morphism, wire_numbers
+from catq.algebra.terms.morphism import Morphism, Trait, wire_numbers
 from catq.algebra.terms.objects import QUBIT
 from catq.checker.proof import Proof
 from catq.checker.senses import TOLERANCE, Claim, Rejected, Sense
 from catq.prover.method import Problem
+from catq.prover.reordering import in_some_order
 from catq.prover.residue import residue
 from catq.prover.verdict import Verdict
 from catq.question.pairs import Question, ask
@@ -73,7 +74,7 @@ def answer(question: Question, tolerance: float, seconds: float | None) -> Verdi
     """The verdict on a question that has been read."""
     claim, notes = Claim(question.sense, distance(tolerance), deadline(seconds)), question.notes
     problem = Problem(question.left, question.right, claim)
-    outcome = problem.solve()
+    outcome = in_some_order(problem) if problem.traits & Trait.UNORDERED else problem.solve()
     verdict = Verdict("unknown", outcome.method, tried=outcome.tried, notes=notes)
     if outcome.steps is not None:
         proof = Proof(problem.left, problem.right, outcome.steps, claim.exact_phase, claim.tolerance, claim.classical)

@@ -12,15 +12,14 @@ from typing import Any
 from catq.algebra.netlists.framing import renumbered
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.core import OTHER_CIRCUITS, CheckResult, check_proof
 from catq.checker.proof import Proof
 from catq.formats.placement import Loaded
-from catq.formats.registry import as_loaded
 from catq.question.conditionals import gate_by_gate, has_conditional
 from catq.question.exports import as_exported
 from catq.question.pairs import NAMES, ask, is_unrouted, without_layout
-from catq.question.reading import NO_OPTIONS, Options, read
+from catq.question.reading import NO_OPTIONS, Options, read, with_notes
 from catq.support.arguments import distance
 from catq.support.errors import CatqError
 
@@ -60,7 +59,7 @@ def check_about(
     tolerance, exact_phase = None if tolerance is None else distance(tolerance), bool(exact_phase)
     if circuits is None:
         return check_proof(proof, tolerance=tolerance, exact_phase=exact_phase)
-    a, b = map(as_loaded, circuits)
+    a, b = map(with_notes, circuits)
     options.require(*map(max, _widths(a), _widths(b)))
     refusal, allowed = CheckResult(False, reason=OTHER_CIRCUITS), proof.tolerance if tolerance is None else tolerance
     for left, right, notes in _readings(proof, a, b, options):
@@ -72,7 +71,7 @@ def check_about(
             limit = allowed - moved if moved else tolerance
             result = check_proof(proof, about=about, tolerance=limit, exact_phase=exact_phase)
             if result:
-                return replace(result, error_bound=result.error_bound + moved, notes=tuple(notes))
+                return replace(result, error_bound=result.error_bound + moved, notes=(*notes, *result.notes))
             if result.step:
                 return result
             refusal = result if refusal.reason.startswith(OTHER_CIRCUITS) else refusal
@@ -143,7 +142,7 @@ def _respelled(proof: Proof, a: Morphism, b: Morphism) -> Iterator[tuple[tuple[M
 
 def _like(given: Morphism, end: Morphism) -> tuple[Morphism, float]:
     """Writing a file may renumber heap and garbage lines, and regroup conditionals."""
-    if given == end:
+    if given == end or end.traits & Trait.UNORDERED:  # No other circuit may stand for one whose order is open.
         return given, 0.0
     if not (has_conditional(given) and has_conditional(end)):
         return _numbered_like(given, end), 0.0

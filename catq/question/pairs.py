@@ -12,8 +12,7 @@ from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import BIT, QUBIT
 from catq.checker.senses import Sense
 from catq.formats.placement import Loaded
-from catq.formats.registry import as_loaded
-from catq.question.reading import NO_OPTIONS, Options, has_frame, places, read, subject
+from catq.question.reading import NO_OPTIONS, Options, has_frame, places, read, subject, with_notes
 from catq.support.errors import CatqError
 
 NAMES = ("the first circuit", "the second circuit")
@@ -53,7 +52,7 @@ def ask(
 
     Ancillas start in |0⟩. They end as garbage, or with `clean` or `exact_phase` they must end in |0⟩.
     """
-    notes, given = options.notes(), (as_loaded(a), as_loaded(b))
+    notes, given = options.notes(), (with_notes(a), with_notes(b))
     first, second = _side(NAMES[0], *given, notes), _side(NAMES[1], *given[::-1], notes)
     options.require(*map(max, first.ends, second.ends))
     left, right = _with_same_qubits(first, second, options, clean or exact_phase, notes)
@@ -68,7 +67,7 @@ def ask(
     sense = Sense.between(left, right, exact_phase, classical)
     if exact_phase and sense is Sense.CHANNEL:
         notes.append("a circuit with garbage or measurement has no global phase to compare")
-    return Question(left, right, sense, tuple(notes))
+    return Question(left, right, sense, tuple(dict.fromkeys(notes)))
 
 
 def is_unrouted(given: Loaded, other: Loaded) -> bool:

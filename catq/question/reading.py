@@ -9,7 +9,7 @@ from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.framing import declare
 from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import QUBIT, Ty
-from catq.formats.notes import note, ranges
+from catq.formats.notes import collected_notes, note, ranges
 from catq.formats.placement import Loaded, Origin, Placement
 from catq.formats.registry import as_loaded
 from catq.support.errors import CatqError
@@ -81,7 +81,8 @@ def read(given: Any, options: Options = NO_OPTIONS, *, unrouted: bool = False, n
     """
     if isinstance(given, Reading):
         return given
-    loaded, notes = as_loaded(given), []
+    loaded = with_notes(given)
+    notes = list(loaded.notes)
     circuit, placement = loaded.without_scratch(), loaded.placement
     if scratch := [number for number in loaded.scratch if number < loaded.circuit.cod.bits]:
         notes.append(f"{name} says that its {subject('bit', scratch)} scratch, and so taken as garbage")
@@ -97,6 +98,13 @@ def read(given: Any, options: Options = NO_OPTIONS, *, unrouted: bool = False, n
     known = placement or (any(options) and not has_frame(circuit))
     origin = _origin(circuit.dom.qubits, options) if known else None
     return Reading(options.applied(circuit), placement, origin, tuple(notes))
+
+
+def with_notes(given: Any) -> Loaded:
+    """A circuit as it stands, with what the reader of its format assumed."""
+    with collected_notes() as notes:
+        loaded = as_loaded(given)
+    return loaded._replace(notes=(*loaded.notes, *notes))
 
 
 def _origin(width: int, options: Options) -> Origin:

@@ -3,6 +3,7 @@
 from catq.rewriting.laws.law import Law, LawError
 from catq.rewriting.laws.library import law, shipped_laws
 from catq.rewriting.laws.loading import load_laws, parse_laws
+from catq.rewriting.laws.rotations import rotation_law
 from catq.rewriting.matching.finder import Match
 from catq.rewriting.strategies.calculation import Calculation
 from catq.rewriting.strategies.exhaustive import rewrite
@@ -21,6 +22,7 @@ __all__ = [
     "matches",
     "parse_laws",
     "rewrite",
+    "rotation_law",
     "search",
     "shipped_laws",
 ]

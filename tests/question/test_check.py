@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 
 import pytest
-from tests.checker.steps.test_path_sum import TELEPORT
 
 import catq
 from catq import CCX, CX, Barrier, Box, CatqError, H, InputError, Proof, Rz, S, T, X, check, prove
 from catq.optimizer.passes.merge import merged
+from tests.checker.steps.test_path_sum import TELEPORT
 from tests.circuits import random_netlist
 
 STORED = Path(__file__).parents[1] / "stored/version1/methods.proof.json"

@@ -9,6 +9,7 @@ import numpy as np
 from catq.algebra.netlists.conversion import Builder, to_netlist
 from catq.algebra.netlists.framing import opened
 from catq.algebra.netlists.netlist import Frame, Netlist, spans
+from catq.algebra.terms.angles import total
 from catq.algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
 from catq.algebra.terms.effects import If
 from catq.algebra.terms.gate import Gate
@@ -48,19 +49,19 @@ def substitute(netlist: Netlist, bodies: Mapping[Morphism, Netlist | None]) -> N
     if not all(body is None or body.frame.is_plain for body in found):
         return _substitute_rewiring(netlist, found)
     ops: list[Morphism] = []
-    op_parts, wire_parts, phase = [], [], netlist.phase
+    op_parts, wire_parts, phases = [], [], [(netlist.phase, 1)]
     for op, body, uses in zip(netlist.ops, found, netlist.uses.tolist(), strict=True):
         op_parts.append([len(ops)] if body is None else body.op + len(ops))
         wire_parts.append(np.arange(len(op.dom), dtype=np.int32) if body is None else body.wires)
         ops.extend([op] if body is None else body.ops)
         if body is not None and body.phase:
-            phase += body.phase * uses
+            phases.append((body.phase, uses))
     gates, slots = (np.array([len(part) for part in parts]) for parts in (op_parts, wire_parts))
     require(int(gates @ netlist.uses), MAX_GATES, "gates after expansion")
     new_op = np.concatenate(op_parts)[spans((np.cumsum(gates) - gates)[netlist.op], gates[netlist.op])]
     ports = np.concatenate(wire_parts)[spans((np.cumsum(slots) - slots)[netlist.op], slots[netlist.op])]
     wires = netlist.wires[np.repeat(netlist.starts[:-1], slots[netlist.op]) + ports]
-    return netlist.but(ops=ops, op=new_op, wires=wires, phase=phase)
+    return netlist.but(ops=ops, op=new_op, wires=wires, phase=total(phases))
 
 
 def _substitute_rewiring(netlist: Netlist, bodies: list[Netlist | None]) -> Netlist:

@@ -13,6 +13,7 @@ from __future__ import annotations
 from catq.algebra.netlists.expansion import expand, map_branches, unfold
 from catq.algebra.netlists.framing import settled
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.rotations import axis
 from catq.algebra.terms.controls import controlled_definition
 from catq.algebra.terms.effects import If
 from catq.algebra.terms.gate import Gate
@@ -30,7 +31,7 @@ def lower(morphism: Morphism) -> Netlist:
         return morphism
     if "_lowered" not in morphism.__dict__:
         require(morphism.size, MAX_GATES, "gates after expansion")
-        result = expand(morphism, _definition)
+        result = expand(morphism, towards_basis)
         result.__dict__["_is_lowered"] = True
         if result is morphism:
             return result
@@ -39,12 +40,21 @@ def lower(morphism: Morphism) -> Netlist:
     return lowered
 
 
+def lower_but_rotations(morphism: Morphism) -> Netlist:
+    """`lower`, but a rotation about a Pauli product, such as Rzz, stays one op."""
+    if "_is_lowered" in morphism.__dict__:
+        return lower(morphism)
+    require(morphism.size, MAX_GATES, "gates after expansion")
+    return expand(morphism, lambda op: None if axis(op) else towards_basis(op))
+
+
 def to_gates(morphism: Morphism) -> Netlist:
     """`lower`, with an output permutation paid for in CX gates: the circuit that is counted and written."""
     return lower(settled(lower(morphism)))
 
 
-def _definition(op: Morphism) -> Morphism | None:
+def towards_basis(op: Morphism) -> Morphism | None:
+    """One level of `lower`."""
     if isinstance(op, If):
         return map_branches(op, lower)
     pattern, body = as_controlled(op)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Frame, Indices, Netlist, Register
 from catq.algebra.terms import gates
-from catq.algebra.terms.angles import ZERO, Angle, pi
+from catq.algebra.terms.angles import ZERO, Angle, pi, total
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Morphism
 
@@ -63,12 +63,16 @@ class Tape:
     @staticmethod
     def of(morphism: Morphism) -> Tape:
         """Lower a morphism. Gate i of the tape is gate i of `lower(morphism)`."""
-        netlist = lower(morphism)
-        angles, phase, rows = list(EIGHTHS), netlist.phase, []
+        return Tape.of_lowered(lower(morphism))
+
+    @staticmethod
+    def of_lowered(netlist: Netlist) -> Tape:
+        """Whatever is not in the basis is a fence."""
+        angles, turns, rows = list(EIGHTHS), [], []
         for op, uses in zip(netlist.ops, netlist.uses.tolist(), strict=True):
             if isinstance(op, Gate) and op.row is gates.Rz:
                 angle = op.angles[0]
-                phase += angle * -uses / 2
+                turns.append((angle, -uses))
                 if (index := angle.eighths) is None:
                     index = len(angles)
                     angles.append(angle)
@@ -85,7 +89,7 @@ class Tape:
         for at in np.flatnonzero(kind == FENCE).tolist():
             arg[at] = len(fences)
             fences.append((netlist.ops[netlist.op[at]], tuple(padded[starts[at] : starts[at + 1]].tolist())))
-        return Tape(netlist.frame, kind, wire, arg, angles, phase, fences, netlist.registers)
+        return Tape(netlist.frame, kind, wire, arg, angles, netlist.phase + total(turns) / 2, fences, netlist.registers)
 
     def to_netlist(self, clifford_t: bool = True) -> Netlist:
         """The same morphism, phase included. With `clifford_t`, 3π/4 and 5π/4 are each two named gates."""
@@ -103,13 +107,13 @@ class Tape:
             arg[seconds] = 1
             turns = kind == P
             uses = np.bincount(arg[turns], minlength=len(self.angles))
-        ops, phase = list(_UNPHASED), self.phase
+        ops, halves = list(_UNPHASED), []
         for index, (angle, count) in enumerate(zip(self.angles, uses.tolist(), strict=True)):
             if index in _NAMED_TURNS or not count:
                 ops.append(_NAMED_TURNS.get(index, gates.H))
             else:
                 ops.append(gates.Rz(angle.reduced()))
-                phase += angle.reduced() * count / 2
+                halves.append((angle.reduced(), count))
         op = np.where(turns, arg + len(_UNPHASED), kind).astype(np.int32)
         arity = 1 + (kind == CX).astype(np.int64)
         fences = [(at, self.fences[int(arg[at])]) for at in np.flatnonzero(kind == FENCE).tolist()]
@@ -122,6 +126,7 @@ class Tape:
         wires[ends[pairs] - 1] = arg[pairs]
         for at, (_, lines) in fences:
             wires[ends[at] - len(lines) : ends[at]] = lines
+        phase = self.phase + total(halves) / 2
         return Netlist.from_arrays(self.frame, ops, op, wires, phase.reduced(), self.registers)
 
 

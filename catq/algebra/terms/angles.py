@@ -15,6 +15,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
 from numbers import Rational, Real
@@ -203,13 +204,23 @@ def symbol(name: str) -> Angle:
     return Angle(terms=[(name if isinstance(name, Symbol) else Symbol(name), Fraction(1))])
 
 
+def total(multiples: Iterable[tuple[Angle, int]]) -> Angle:
+    """The sum of each angle times its factor, in linear time: numerators over one denominator add as integers."""
+    pis, radians, terms = Counter[int](), Counter[int](), list[tuple[Symbol, Fraction]]()
+    for angle, factor in multiples:
+        for numerators, part in ((pis, angle.half_turns), (radians, angle.radians)):
+            numerator, denominator = part.as_integer_ratio()
+            numerators[denominator] += numerator * factor
+        terms += [(name, coefficient * factor) for name, coefficient in angle.terms]
+    half_turns, rest = (sum((Fraction(n, d) for d, n in each.items()), _NOTHING) for each in (pis, radians))
+    return Angle(half_turns, rest, terms)
+
+
 def replaced(angle: Angle, values: Mapping[str, AngleLike]) -> Angle:
     """Replace just the symbols that `values` names, without looking inside those that are not free."""
-    total = Angle(angle.half_turns, angle.radians, [term for term in angle.terms if term[0] not in values])
-    for name, coefficient in angle.terms:
-        if name in values:
-            total += Angle.of(values[name]) * coefficient
-    return total
+    kept = Angle(angle.half_turns, angle.radians, [term for term in angle.terms if term[0] not in values])
+    given = [(Angle.of(values[name]) * coefficient, 1) for name, coefficient in angle.terms if name in values]
+    return total([(kept, 1), *given])
 
 
 def assignment(values: Mapping[Any, AngleLike], symbols: Iterable[str]) -> dict[str, AngleLike]:
@@ -264,10 +275,10 @@ def _sum(a: Fraction, b: Fraction) -> Fraction:
 
 
 def _collected(terms: Iterable[tuple[Symbol, Fraction]]) -> tuple[tuple[Symbol, Fraction], ...]:
-    total: dict[Symbol, Fraction] = {}
+    sums: dict[Symbol, Fraction] = {}
     for name, coefficient in terms:
-        total[name] = _sum(total.get(name, _NOTHING), coefficient)
-    return tuple(sorted(term for term in total.items() if term[1]))
+        sums[name] = _sum(sums.get(name, _NOTHING), coefficient)
+    return tuple(sorted(term for term in sums.items() if term[1]))
 
 
 def _finite(value: object) -> float:

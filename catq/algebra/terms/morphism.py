@@ -42,6 +42,7 @@ class Trait:
     FOREIGN = 16  # an Opaque instruction
     QUANTUM = 32  # a gate outside FCC
     SYMBOLIC = 64  # an angle with a symbol
+    UNORDERED = 128  # a product whose order is left open
 
 
 class Morphism(Displayed):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.rotations import PauliRotation
 from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
 from catq.algebra.terms.gate import named
@@ -60,6 +61,8 @@ def _placed(body: _Text, wires: Sequence[int], *more: str) -> str:
 
 
 def _node(node: Morphism, inner: list[_Text]) -> _Text:
+    if isinstance(node, PauliRotation):
+        return f"PauliRotation({node.paulis!r}, {node.angle})", _ATOM
     if found := named(node):
         row, angles = found
         return (f"{row.name}({', '.join(map(repr, angles))})" if angles else row.name), _ATOM

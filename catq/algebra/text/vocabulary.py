@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.rotations import PauliRotation, Unordered
 from catq.algebra.terms.angles import Angle, pi, symbol
 from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
 from catq.algebra.terms.bundles import swap
@@ -72,6 +73,8 @@ _FUNCTIONS = {
     "Swap": Function(swap, 2, {"upper": WIRES, "lower": WIRES}),
     "Box": Function(Box, 2, {"name": _TEXT, "wires": WIRES, "inverted": _FLAG}),
     "Subroutine": Function(Subroutine, 2, {"name": _TEXT, "body": CIRCUIT, "inverted": _FLAG}),
+    "Unordered": Function(Unordered, 2, {"name": _TEXT, "body": CIRCUIT, "inverted": _FLAG}),
+    "PauliRotation": Function(PauliRotation, 2, {"paulis": _TEXT, "angle": ANGLE}),
     "Repeat": Function(Repeat, 2, {"body": CIRCUIT, "times": WHOLE}),
     "Barrier": Function(Barrier, 0, {"wires": WIRES, "name": _TEXT}),
     "Opaque": Function(Opaque, 2, {"name": _TEXT, "wires": WIRES, "key": _TEXT}),

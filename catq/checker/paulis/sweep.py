@@ -87,7 +87,17 @@ class Sweep:
 
     def rotate(self, wire: int, turn: Turn) -> None:
         """Append Rz."""
-        pauli, negative = self.tableau.rows[2 * wire], self.tableau.powers[2 * wire] & 2
+        if quarters := self._join(self.tableau.rows[2 * wire], self.tableau.powers[2 * wire] & 2, turn):
+            self.tableau.apply(P, wire, 2 * quarters % 8)
+
+    def rotate_about(self, letters: str, wires: Sequence[int], turn: Turn) -> None:
+        """Append a rotation about a product of X, Y and Z on these wires."""
+        pauli, power = self.tableau.product(letters, wires)
+        if quarters := self._join(pauli, power & 2, turn):
+            self.tableau.turn_about(letters, wires, 2 * quarters % 8)
+
+    def _join(self, pauli: int, negative: int, turn: Turn) -> int:
+        """Put a rotation in the list. Returns the quarter turns of it that are left for the tableau to take."""
         pis, radians, symbols = negated(turn) if negative else turn
         key = _key(pauli)
         slot = self._last(key)
@@ -103,10 +113,10 @@ class Sweep:
         if quarters := self.units.quarters(pis, radians):
             pis -= quarters * self.units.quarter
             quarters = -quarters if negative else quarters
-            self.tableau.apply(P, wire, 2 * quarters % 8)
             self.eighths -= quarters
         if pis or radians or symbols:
             self._slots[key] = self._append(pauli, (pis, radians, symbols), slot)
+        return quarters
 
     def open_fence(self, op: Hashable, wires: Sequence[int]) -> None:
         """Append any channel on these wires."""

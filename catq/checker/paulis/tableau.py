@@ -6,7 +6,7 @@ gates C, row 2w is C† Z_w C and row 2w + 1 is C† X_w C.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from catq.algebra.netlists.tape import CX, SX, H, P, X
 from catq.support.limits import MAX_DENSE_BYTES, require
@@ -49,6 +49,23 @@ class Tableau:
         rows, powers = self.rows, self.powers
         powers[row] = powers[row] + powers[by] + power + 2 * (rows[row] >> self.width & rows[by]).bit_count() & 3
         rows[row] ^= rows[by]
+
+    def product(self, letters: str, wires: Sequence[int]) -> tuple[int, int]:
+        """What a product of X, Y and Z on these wires is before the gates, and its power. Y is iXZ."""
+        rows, powers, pauli, power = self.rows, self.powers, 0, letters.count("Y")
+        for letter, wire in zip(letters, wires, strict=True):
+            for row in (2 * wire + 1, 2 * wire)[letter == "Z" : 1 + (letter != "X")]:
+                power += powers[row] + 2 * (pauli >> self.width & rows[row]).bit_count()
+                pauli ^= rows[row]
+        return pauli, power & 3
+
+    def turn_about(self, letters: str, wires: Sequence[int], eighths: int) -> None:
+        """Append P, by an even number of eighths, between gates that make such a product Z on its last wire."""
+        there = [(P, wire, 6) for letter, wire in zip(letters, wires, strict=True) if letter == "Y"]
+        there += [(H, wire, 0) for letter, wire in zip(letters, wires, strict=True) if letter != "Z"]
+        there += [(CX, wire, wires[-1]) for wire in wires[:-1]]
+        for gate in [*there, (P, wires[-1], eighths), *((k, w, 2 if k == P else arg) for k, w, arg in there[::-1])]:
+            self.apply(*gate)
 
     def carries(self, wire: int, start: int) -> bool:
         """Does the circuit take the wire `start` to `wire`, unchanged?"""

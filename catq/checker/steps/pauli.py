@@ -1,7 +1,7 @@
 """Any circuit is a list of Pauli rotations followed by a Clifford circuit. One, then the other undone, leaves nothing.
 
-Both circuits are lowered, and compared on all their lines, which `catq.checker.frames` pairs. A fence cancels only
-against the same op of the other circuit, on the same Paulis.
+Both circuits are lowered, but for their rotations about Pauli products, and compared on all their lines, which
+`catq.checker.frames` pairs. A fence cancels only against the same op of the other circuit, on the same Paulis.
 
 There need be no data. With `barriers` false, barriers are read as the identities that they are, not as fences.
 With `folded`, subroutines and repetitions are fences too, and are not unfolded.
@@ -19,9 +19,10 @@ from typing import Any
 import numpy as np
 
 from catq.algebra.netlists.conversion import to_netlist
-from catq.algebra.netlists.lowering import lower
+from catq.algebra.netlists.lowering import lower_but_rotations
+from catq.algebra.netlists.rotations import axis
 from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, SX, P, Tape, X
-from catq.algebra.terms.angles import ZERO, Angle
+from catq.algebra.terms.angles import ZERO, Angle, total
 from catq.algebra.terms.boxes import Barrier, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import If
 from catq.algebra.terms.morphism import Choice, Morphism, as_controlled, walk
@@ -86,7 +87,7 @@ class Miter:
     """The first circuit, then the inverse of the second, on the lines that either of them uses."""
 
     def __init__(self, before: Morphism, after: Morphism, claim: Claim, barriers: bool = True) -> None:
-        a, b = (Tape.of(netlist) for netlist in equally_wide(lower(before), lower(after)))
+        a, b = (Tape.of_lowered(netlist) for netlist in equally_wide(*map(lower_but_rotations, (before, after))))
         self.a, self.b, self.claim, self.barriers = a, b, claim, barriers
         starts, ends = partners(a.frame, b.frame)
         used = np.zeros(a.width, dtype=bool)
@@ -99,16 +100,16 @@ class Miter:
             zip(self.wires_b[used[ends]].tolist(), self.wires_a[starts[used[ends]]].tolist(), strict=True)
         )
         """For each wire at the end, the wire at the start that it should carry."""
-        self.units = Units([*a.angles, *b.angles])
+        self.units = Units([*a.angles, *b.angles, *(op.label[1] for op, _ in (*a.fences, *b.fences) if axis(op))])
 
     def start(self, slack: float) -> Sweep:
         return Sweep((PhasedTableau if self.claim.exact_phase else Tableau)(len(self.lines)), self.units, slack)
 
     def run(self, sweep: Sweep) -> None:
         sweep.allowance = self.claim.tolerance / 4
-        self.forward(sweep, self.a, self.wires_a)
+        self._sweep(sweep, self.a, self.wires_a, 1)
         sweep.allowance = self.claim.tolerance
-        self.backward(sweep, self.b, self.wires_b)
+        self._sweep(sweep, self.b, self.wires_b, -1)
 
     def distance(self, sweep: Sweep) -> float:
         self.run(sweep)
@@ -128,27 +129,26 @@ class Miter:
             return ZERO
         return _phase(self.a) - _phase(self.b) + EIGHTHS[(sweep.eighths + sweep.tableau.eighths) % 8]
 
-    def forward(self, sweep: Sweep, tape: Tape, wires: np.ndarray) -> None:
-        turns, apply = [self.units.turn(angle) for angle in tape.angles], sweep.tableau.apply
-        for kind, wire, arg in self._gates(tape, wires, 1):
+    def _sweep(self, sweep: Sweep, tape: Tape, wires: np.ndarray, direction: int) -> None:
+        """Append the tape, or, with a direction of -1, its inverse."""
+        signed = negated if direction < 0 else lambda turn: turn
+        turns, apply = [signed(self.units.turn(angle)) for angle in tape.angles], sweep.tableau.apply
+        places = wires.tolist()
+        for kind, wire, arg in self._gates(tape, wires, direction):
             if kind == P and arg not in (0, 2, 4, 6):
                 sweep.rotate(wire, turns[arg])
             elif kind != FENCE:
-                apply(kind, wire, arg)
-            elif fence := self._fence(tape, wires, arg):
-                sweep.open_fence(*fence)
-
-    def backward(self, sweep: Sweep, tape: Tape, wires: np.ndarray) -> None:
-        turns, apply = [negated(self.units.turn(angle)) for angle in tape.angles], sweep.tableau.apply
-        for kind, wire, arg in self._gates(tape, wires, -1):
-            if kind == P and arg not in (0, 2, 4, 6):
-                sweep.rotate(wire, turns[arg])
-            elif kind != FENCE:
-                apply(kind, wire, -arg % 8 if kind == P else arg)
-                if kind == SX:
+                apply(kind, wire, direction * arg % 8 if kind == P else arg)
+                if kind == SX and direction < 0:
                     apply(X, wire)
-            elif (fence := self._fence(tape, wires, arg)) and not sweep.close_fence(*fence):
-                raise Rejected(f"the second circuit's {_name(fence[0])} has no partner in the first")
+            elif letters := axis(op := tape.fences[arg][0]):
+                own = [places[line] for line, letter in zip(tape.fences[arg][1], letters, strict=True) if letter != "I"]
+                sweep.rotate_about(letters.replace("I", ""), own, signed(self.units.turn(op.label[1])))
+            elif fence := self._fence(tape, wires, arg):
+                if direction > 0:
+                    sweep.open_fence(*fence)
+                elif not sweep.close_fence(*fence):
+                    raise Rejected(f"the second circuit's {_name(fence[0])} has no partner in the first")
 
     def _gates(self, tape: Tape, wires: np.ndarray, direction: int) -> Iterator[tuple[int, int, int]]:
         for start in range(0, len(tape.kind), _CHUNK)[::direction]:
@@ -176,8 +176,8 @@ def _touched(tape: Tape) -> np.ndarray:
 def _phase(tape: Tape) -> Angle:
     """The tape's phase once each P that is not Clifford is read as Rz."""
     uses = np.bincount(tape.arg[tape.kind == P], minlength=len(tape.angles)).tolist()
-    halves = (tape.angles[index] * count / 2 for index, count in enumerate(uses) if count and index not in (0, 2, 4, 6))
-    return sum(halves, tape.phase)
+    turns = ((tape.angles[index], count) for index, count in enumerate(uses) if index not in (0, 2, 4, 6))
+    return tape.phase + total(turns) / 2
 
 
 def _name(op: Morphism) -> str:

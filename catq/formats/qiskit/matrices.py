@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
-from qiskit.circuit.library import HamiltonianGate, PauliEvolutionGate, UnitaryGate
+from qiskit.circuit.library import HamiltonianGate, UnitaryGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
+from qiskit.quantum_info import Operator, random_unitary
 
 from catq.algebra.terms.morphism import Morphism
 from catq.semantics.linear import to_matrix
@@ -34,12 +34,6 @@ def own_matrix(operation: Any) -> Any:
 
 def is_exactly_defined(operation: Any) -> bool:
     """May the definition stand for a gate whose matrix is not at hand?"""
-    if isinstance(operation, PauliEvolutionGate):
-        parts = operation.operator if isinstance(operation.operator, list) else [operation.operator]
-        terms = [p if isinstance(p, SparsePauliOp) else SparsePauliOp.from_sparse_observable(p) for p in parts]
-        paulis = SparsePauliOp.sum(terms).paulis
-        by_product = type(operation.synthesis).__name__ in ("LieTrotter", "SuzukiTrotter")
-        return by_product and len(paulis.commutes_with_all(paulis)) == len(paulis)
     return not isinstance(operation, UnitaryGate | HamiltonianGate)
 
 
@@ -50,7 +44,7 @@ def definitions(operation: Any, matrix: Any) -> Iterator[QuantumCircuit]:
     """
     if operation.definition is not None:
         yield operation.definition
-    if isinstance(operation, PauliEvolutionGate) or not Operator(matrix).is_unitary():
+    if not Operator(matrix).is_unitary():
         return
     generic = random_unitary(len(matrix), seed=0).data
     for factors in ([matrix], [generic, matrix @ generic.conj().T]):

@@ -13,6 +13,7 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit, library
 from qiskit.quantum_info import Clifford, Operator
 
 from catq.algebra.netlists.netlist import Netlist, Register
+from catq.algebra.netlists.rotations import PauliRotation
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Barrier, Repeat, Subroutine
 from catq.algebra.terms.effects import MeasureInto, Reset
@@ -20,7 +21,7 @@ from catq.algebra.terms.gate import TABLE, named
 from catq.algebra.terms.gates import PhasedU, X, rotation
 from catq.algebra.terms.morphism import Morphism, Trait, as_controlled
 from catq.formats.program import Program
-from catq.formats.qiskit import matrices
+from catq.formats.qiskit import evolution, matrices
 from catq.formats.qiskit.angles import read_angle
 from catq.formats.qiskit.conditions import read_condition
 from catq.formats.qiskit.opaque import opaque, opaque_circuit
@@ -136,7 +137,12 @@ class Reader:
             return Barrier(operation.num_qubits, operation.label or "")
         if isinstance(operation, qc.Store):
             raise _ComputesClassically
-        if (key := self.identity(operation)) not in self._custom:
+        if isinstance(operation, library.PauliProductRotationGate):
+            return PauliRotation(operation.pauli().to_label()[::-1], self.angle(operation.params[0]))
+        is_formula = isinstance(operation, library.PauliEvolutionGate)
+        if is_formula and not evolution.is_trotter(operation):
+            return evolution.read_evolution(operation, self._body)
+        if (key := evolution.identity(operation) if is_formula else self.identity(operation)) not in self._custom:
             if (step := CircuitInstruction(operation)).is_standard_gate():
                 return self._standard_gate(step.name, step.params)
             morphism = self._structured(operation) or self._defined(operation) or opaque(operation)
@@ -163,6 +169,8 @@ class Reader:
 
     def _defined(self, operation: Any) -> Morphism | None:
         require(len(self._custom), self._most_definitions, "distinct custom gates")
+        if isinstance(operation, library.PauliEvolutionGate):
+            return evolution.read_evolution(operation, self._body)
         if isinstance(operation, Clifford):
             return Subroutine(operation.name, self._body(operation.to_circuit()))
         if isinstance(operation, qc.AnnotatedOperation | qc.Delay):  # A delay's definition is empty.

@@ -9,9 +9,11 @@ from typing import Any
 
 from qiskit import circuit as qc
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, library
+from qiskit.quantum_info import Pauli
 
 from catq.algebra.netlists.expansion import unfold
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.rotations import PauliRotation, axis
 from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
 from catq.algebra.terms.controls import controlled_definition
 from catq.algebra.terms.effects import If, MeasureInto, Reset
@@ -55,7 +57,7 @@ def write_circuit(morphism: Morphism, placement: Placement | None = None) -> Qua
 
 def _simpler(op: Morphism) -> Morphism | None:
     """Opens what Qiskit has no instruction for."""
-    if (found := named(op)) and found[0].qiskit:
+    if ((found := named(op)) and found[0].qiskit) or (isinstance(op, PauliRotation) and axis(op)):
         return None
     pattern, body = as_controlled(op)
     if isinstance(body, Gate):
@@ -142,6 +144,8 @@ class _Writer:
             return qc.Barrier(op.dom.qubits, label=op.name or None)
         if (found := named(op)) and found[0].qiskit:
             return _STANDARD[found[0].qiskit].base_class(*self._parameters.values(found[1]))
+        if isinstance(op, PauliRotation) and axis(op):
+            return library.PauliProductRotationGate(Pauli(op.paulis[::-1]), self._parameters.value(op.angle))
         pattern, body = as_controlled(op)
         if pattern:
             return self._controlled(pattern, body)

@@ -40,11 +40,7 @@ class Tableau(signed.Tableau):
 
     def power_of(self, parity: int) -> int:
         """The power of i in C† Z^parity C."""
-        pauli = power = 0
-        for wire in ones(parity):
-            power += self.powers[2 * wire] + 2 * (pauli >> self.width & self.rows[2 * wire]).bit_count()
-            pauli ^= self.rows[2 * wire]
-        return power % 4
+        return self.product("Z" * parity.bit_count(), list(ones(parity)))[1]
 
     def diagonalize(self, pauli: int) -> list[TapeGate]:
         """Apply and return gates, with at most one H, that make it diagonal and keep so all that commute with it.

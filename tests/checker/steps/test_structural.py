@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import catq
 from catq import CX, Discard, H, Heap, Id, Netlist, Phase, Proof, Repeat, Rz, S, Subroutine, T, Wires, X, check, pi
 from catq.checker.proof import Step
 from tests.checker.claims import step
@@ -98,3 +99,22 @@ def test_the_result_names_the_step_that_failed():
 def test_raw_arrays_are_not_trusted():
     broken = Netlist.from_arrays(AFTER.frame, [CX], np.array([0, 0]), np.array([1, 1, 1, 1]))
     assert "twice" in step("pauli", Id(2), broken).reason
+
+
+@pytest.mark.parametrize("exact_phase", [False, True])
+def test_small_parts_are_measured_as_matrices(exact_phase):
+    old = [catq.Rzz(0.3).on(2, 0), H.on(1), catq.Ry(0.4).on(1), CX.on(2, 1)]
+    new = [CX.on(0, 2), catq.P(0.3).on(2), CX.on(0, 2), catq.U(np.pi / 2 + 0.4, 0, np.pi).on(1), CX.on(2, 1)]
+    data = {"before": [0, 1, 1, 2], "after": [0, 0, 0, 1, 2], "chains": [], "small": [0, 1]}
+
+    def checked(gates, phase=-0.15, **changes):
+        given = data | {"phases": [(0, catq.Angle.of(phase))]} | changes
+        return step("parts", Netlist(3, old), Netlist(3, gates, phase=-0.15), given, exact_phase=exact_phase)
+
+    assert 0 < checked(new).error_bound < 1e-12
+    assert bool(checked(new, phase=0.15)) != exact_phase
+    assert not checked([*new[:1], catq.P(0.3).on(0), *new[2:]])
+    assert not checked([*new[:4], CX.on(1, 2)], small=[0, 1, 2])
+    assert not checked(new, small=[0])
+    assert "two lines" in checked(new, before=[0] * 4, after=[0] * 5, small=[0]).reason
+    assert "not known" in checked([*new[:3], catq.Box("f", 1).on(1), new[4]]).reason
