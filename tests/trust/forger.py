@@ -6,67 +6,30 @@ A *case* is one proof that is offered. A *round* makes one instance of one kind 
 Each round has a seed of its own, so `--only KIND --round N` repeats it.
 """
 
-import argparse
 import inspect
-import itertools
 import json
 import re
-import sys
-import tempfile
-import time
 import traceback
-from collections import Counter, defaultdict
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
 
 import catq
 from catq import Discard, H, Heap, Proof, Repeat
-from tests.trust import edits, kinds, mutations
+from tests.trust import campaign, edits, kinds, mutations
 from tests.trust.internals import Opaque, Rejected, Step
 from tests.trust.kinds import MAKERS, Link
-from tests.trust.simulator import SLACK, TooLarge, World, distance, sense_of
-from tests.trust.sketches import Draw, Sketch
+from tests.trust.simulator import SLACK, TooLarge, distance, sense_of
+from tests.trust.sketches import Sketch
+
+COLUMNS = ("cases", "false", "accepted", "rounded", "honest", "honest accepted", "too large")
 
 _TAKES_DEMANDS = "tolerance" in inspect.signature(catq.check).parameters
 _LONG_REPETITION = re.compile(r'"Repeat", \[\d{3}')
 
 
-class Fault(NamedTuple):
-    kind: str
-    round: int
-    what: str
-    proof: Proof
-
-    def __str__(self):
-        proof = self.proof
-        claim = f"exact_phase={proof.exact_phase}, classical={proof.classical}, tolerance={proof.tolerance}"
-        steps = "".join(f"\n  {step!r}" for step in proof.steps)
-        return f"--only {self.kind} --round {self.round}: {self.what}\n  {claim}\n  from {proof.left!r}{steps}"
-
-
-class Report:
-    """The faults, and for each kind how many cases were `offered`, `false`, `accepted` and so on."""
-
-    def __init__(self):
-        self.faults, self.counts = [], defaultdict(Counter)
-
-    def total(self, what):
-        return sum(counts[what] for counts in self.counts.values())
-
-    def __str__(self):
-        columns = ("offered", "false", "accepted", "rounded", "honest", "honest accepted", "too large")
-        rows = [("kind", *columns), *((kind, *(n[c] for c in columns)) for kind, n in sorted(self.counts.items()))]
-        rows.append(("all", *map(self.total, columns)))
-        table = [f"{name:18}" + "".join(f"{cell:>17}" for cell in cells) for name, *cells in rows]
-        return "\n".join([*table, f"{len(self.faults)} faults"])
-
-
-class Round:
-    def __init__(self, seed, kind, number, report, folder):
-        self.kind, self.number, self.report, self.file = kind, number, report, folder / "proof.json"
-        self.draw, self.world, self.counts = Draw(f"{seed}/{kind}/{number}"), World(number), report.counts[kind]
-        self._distances = {}
+class Round(campaign.Round):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.file, self._distances = self.folder / "proof.json", {}
 
     def play(self):
         draw = self.draw
@@ -139,7 +102,7 @@ class Round:
         """Is it accepted? If so it must be true, within a bound that is within the tolerance."""
         a, b = circuits or (proof.left, proof.right)
         claim = replace(proof, **demands, classical=False) if demands else proof
-        self.counts.update({"offered": 1, "false": bool(self._is_false(claim, a, b))})
+        self.counts.update({"cases": 1, "false": bool(self._is_false(claim, a, b))})
         try:
             result = catq.check(proof, *circuits, **demands)
         except Exception as error:
@@ -174,7 +137,8 @@ class Round:
         return self._distances[key][2]
 
     def _fault(self, what, proof):
-        self.report.faults.append(Fault(self.kind, self.number, what, proof))
+        claim = f"exact_phase={proof.exact_phase}, classical={proof.classical}, tolerance={proof.tolerance}"
+        self.fault("\n  ".join([what, claim, f"from {proof.left!r}", *map(repr, proof.steps)]))
 
 
 def _forged(draw, link):
@@ -222,37 +186,7 @@ def _across(draw, to):
     return Step(kind, to, data.get(kind, {}), backward=draw.chance(0.5))
 
 
-def forge(cases, seed=0, only=None, first=0, each=lambda report: None):
-    """Play rounds of each kind in turn, from the round `first` on, until `cases` proofs have been offered."""
-    report = Report()
-    with tempfile.TemporaryDirectory() as folder:
-        for number, kind in ((n, kind) for n in itertools.count(first) for kind in only or MAKERS):
-            if report.total("offered") >= cases:
-                break
-            Round(seed, kind, number, report, Path(folder)).play()
-            each(report)
-    return report
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cases", type=int, default=200_000)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--only", nargs="+", choices=sorted(MAKERS), metavar="KIND")
-    parser.add_argument("--round", type=int, help="play just this round")
-    options, shown = parser.parse_args(), 0
-
-    def show(report):
-        nonlocal shown
-        for fault in report.faults[shown:]:
-            print(f"FAULT by case {report.total('offered')}, --seed {options.seed} {fault}", flush=True)
-        shown = len(report.faults)
-
-    cases = options.cases if options.round is None else 1
-    report = forge(cases, options.seed, options.only, options.round or 0, show)
-    print(f"{report}, {time.process_time():.0f} CPU seconds")
-    sys.exit(bool(report.faults))
-
+CAMPAIGN = campaign.Campaign(Round, tuple(MAKERS), COLUMNS)
 
 if __name__ == "__main__":
-    main()
+    CAMPAIGN.main(__doc__, cases=200_000)
