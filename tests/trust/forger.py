@@ -142,8 +142,11 @@ class Round(campaign.Round):
 
 
 def _forged(draw, link):
-    """The one step of a link with other data, checked from its end, or passed off as another kind."""
+    """The one step of a link with other data or another end, checked backward, or passed off as another kind."""
     (step,) = link.steps
+    if draw.chance(0.15):
+        start, end = edits.slipped(draw, link.start), replace(step, to=edits.slipped(draw, step.to))
+        return draw.one(Link(start, (step,)), Link(link.start, (end,)))
     if step.data and draw.chance(0.9):
         step = replace(step, data=mutations.mutated(draw, step.data), backward=draw.chance(0.05))
     else:
