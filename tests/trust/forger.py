@@ -15,7 +15,7 @@ from dataclasses import replace
 import catq
 from catq import Discard, H, Heap, Proof, Repeat
 from tests.trust import campaign, edits, kinds, mutations
-from tests.trust.internals import Opaque, Rejected, Step
+from tests.trust.internals import Opaque, Rejected, Step, small_budget
 from tests.trust.kinds import MAKERS, Link
 from tests.trust.simulator import SLACK, TooLarge, distance, sense_of
 from tests.trust.sketches import Sketch
@@ -31,6 +31,7 @@ class Round(campaign.Round):
         super().__init__(*arguments)
         self.file, self._distances = self.folder / "proof.json", {}
 
+    @small_budget()
     def play(self):
         draw = self.draw
         draw.lies = 0.0 if self.number % 4 == 0 else draw.one(0.4, 0.8, 1.0)

@@ -5,6 +5,7 @@ The names are those of every release so far, so that the forger also runs on an 
 
 import pkgutil
 from types import SimpleNamespace
+from unittest import mock
 
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.terms.boxes import Opaque
@@ -13,6 +14,7 @@ from catq.checker.core import Rejected
 from catq.checker.diagrams.axioms import AXIOMS, substitute
 from catq.checker.matrices.runs import runs
 from catq.checker.proof import Step
+from catq.checker.steps import cases
 from catq.checker.steps.branches import branch
 from catq.checker.steps.definitions import with_definitions
 from catq.checker.steps.scratch import spliced
@@ -35,6 +37,11 @@ __all__ = [
 
 def kinds_of_step():
     return sorted(module.name for module in pkgutil.iter_modules(steps.__path__))
+
+
+def small_budget():
+    """A context in which a `cases` step gives up early. A few of them would otherwise take most of the time."""
+    return mock.patch.object(cases, "MOST_WORK", 20_000)
 
 
 def lowered_runs(circuit):
