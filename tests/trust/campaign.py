@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.trust.simulator import World
+from tests.trust.simulator import World, distance
 from tests.trust.sketches import Draw
 
 
@@ -37,6 +37,12 @@ class Round:
         self.kind, self.number, self.folder, self.counts = kind, number, folder, report.counts[kind]
         self.draw, self.world = Draw(f"{seed}/{kind}/{number}"), World(number)
         self._report, self._name = report, f"--seed {seed} --only {kind} --round {number}"
+
+    def apart(self, a, b, sense, orders=None, either_way=False):
+        """A lower bound on the distance, with the `orders` that a proof chose for `a` and `b`, or for `b` and `a`."""
+        worlds = [World(self.number, orders=each) if each else self.world for each in orders or ((), ())]
+        ways = [worlds, worlds[::-1]] if either_way and worlds[0] is not worlds[1] else [worlds]
+        return min(distance(ours.meaning(a), theirs.meaning(b), sense) for ours, theirs in ways)
 
     def fault(self, what):
         self._report.faults.append(f"FAULT in case {self._report.total('cases')}, {self._name}: {what}")

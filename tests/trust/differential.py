@@ -16,12 +16,12 @@ from tests.ibm.devices import target
 from tests.trust import campaign, edits, sketches
 from tests.trust.internals import Rejected
 from tests.trust.kinds import MAKERS
-from tests.trust.simulator import SLACK, TooLarge, World, distance, distance_on, sense_of
+from tests.trust.simulator import SLACK, TooLarge, World, chosen_orders, distance_on, sense_of
 from tests.trust.sketches import CLASSICAL, DYNAMIC, EXACT, MEASURED, MONOMIAL, STYLES, SYMBOLIC, UNITARY, Sketch
 
 COLUMNS = ("cases", "through files", "equal", "different", "unknown", "changed", "refused", "too large")
 
-_WRITABLE = (CLASSICAL, MONOMIAL, EXACT, UNITARY, UNITARY, SYMBOLIC, DYNAMIC, DYNAMIC, MEASURED)
+_WRITABLE = (sketches.EVOLVING, CLASSICAL, MONOMIAL, EXACT, UNITARY, UNITARY, SYMBOLIC, DYNAMIC, DYNAMIC, MEASURED)
 _FROM_QISKIT = {"rz": catq.Rz, "sx": catq.SX, "x": catq.X, "cx": catq.CX, "cz": catq.CZ, "ecr": catq.ECR}
 _FROM_QISKIT |= {"measure": MeasureInto, "reset": catq.Reset}
 
@@ -56,7 +56,7 @@ class Case(campaign.Round):
         verdict, sense = catq.prove(*given, **options), sense_of(a, b, options["exact_phase"], options["classical"])
         self.counts.update({verdict.status: 1, "through files": bool(suffix)})
         if verdict.status == "equal":
-            self._require_within(a, b, sense, verdict.error_bound, options["tolerance"])
+            self._require_within(a, b, sense, verdict.error_bound, options["tolerance"], verdict.proof)
             self._require_checked(verdict.proof, *given)
         elif verdict.status == "different":
             _require_real(verdict.counterexample, a, b, sense, options["tolerance"])
@@ -80,7 +80,7 @@ class Case(campaign.Round):
         self.story.append(result.circuit)
         self.counts.update({"changed": result.after != result.before, "through files": bool(suffix)})
         sense = sense_of(source, result.circuit, options["exact_phase"])
-        self._require_within(source, result.circuit, sense, result.error_bound, options["tolerance"])
+        self._require_within(source, result.circuit, sense, result.error_bound, options["tolerance"], result.proof)
         self._require_checked(result.proof, given, result.circuit)
         self._given(result.circuit, "b", suffix)
 
@@ -98,11 +98,11 @@ class Case(campaign.Round):
         result = catq.ibm.export(given, target(two=two), effort="fast", seed=self.number)
         self.counts.update({"changed": 1, "through files": bool(suffix)})
         left, right = result.proof.left, result.proof.right
-        self._require_within(left, right, sense_of(left, right), result.error_bound, 1e-7)
+        self._require_within(left, right, sense_of(left, right), result.error_bound, 1e-7, result.proof)
         self._require_checked(result.proof, given, result.circuit)
         if not is_term:
             self.story.append(placed := _through_layout(result.circuit, sketch))
-            self._require_within(source, placed, sense_of(source, placed), result.error_bound, 1e-7)
+            self._require_within(source, placed, sense_of(source, placed), result.error_bound, 1e-7, result.proof)
         if suffix:
             catq.dump(result.circuit, file := self.folder / "b.qasm3")
             self._require_checked(result.proof, given, file)
@@ -120,12 +120,12 @@ class Case(campaign.Round):
         self._require_within(circuit, read, sense_of(circuit, read, suffix != "qasm2"), 0, 0)
         return path
 
-    def _require_within(self, a, b, sense, bound, tolerance):
+    def _require_within(self, a, b, sense, bound, tolerance, proof=None):
         if (a.dom, a.cod) != (b.dom, b.cod):
             raise Wrong(f"the wires of {a!r} and {b!r} differ")
         if not 0 <= bound <= tolerance:
             raise Wrong(f"the bound {bound} is beyond the tolerance")
-        if (apart := distance(self.world.meaning(a), self.world.meaning(b), sense)) > bound + SLACK:
+        if (apart := self.apart(a, b, sense, proof and chosen_orders(proof))) > bound + SLACK:
             raise Wrong(f"said to be within {bound:.3g}, but {apart:.3g} apart ({sense}): {a!r} and {b!r}")
 
     def _require_checked(self, proof, a, b):

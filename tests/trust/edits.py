@@ -80,9 +80,22 @@ def identity(draw, sketch):
 
 def split(draw, sketch):
     """One rotation as two."""
-    at, op, lines = _gate(draw, sketch, lambda op: _kind(op) == "Gate" and len(op.angles) == 1)
+    at, op, lines = _gate(draw, sketch, lambda op: len(getattr(op, "angles", ())) == 1)
     part = op and draw.one(op.angles[0] / 2, pi / 4, angle(draw))
     return op and sketch.spliced(at, at + 1, [(op.row(part), lines), (op.row(op.angles[0] - part), lines)])
+
+
+def conjugate(draw, sketch):
+    """A rotation about a Pauli product as a rotation about Z, between changes of basis."""
+    at, op, lines = _gate(draw, sketch, lambda op: _kind(op) == "PauliRotation" and op.paulis.strip("I"))
+    if op is None:
+        return None
+    letters = {line: letter for line, letter in zip(lines, op.paulis, strict=True) if letter != "I"}
+    *others, last = draw.shuffled(letters)
+    there = [({"X": H, "Y": catq.SX}[letter], (line,)) for line, letter in letters.items() if letter != "Z"]
+    there += [(CX, (line, last)) for line in others]
+    back = [(part.dagger(), own) for part, own in reversed(there)]
+    return sketch.spliced(at, at + 1, [*there, (catq.Rz(op.angle), (last,)), *back])
 
 
 def unfold(draw, sketch):
@@ -141,7 +154,7 @@ def rephase(draw, sketch):
     return sketch.but(phase=sketch.phase + draw.one(pi, pi / 4, 2 * pi, angle(draw), 1e-3))
 
 
-LOCAL = (commute, cancel, identity, split)
+LOCAL = (commute, cancel, identity, split, conjugate)
 OPEN = (borrow, idle, waste)
 REWRITES = (*LOCAL, *OPEN, unfold, renumber, route, rephase)
 
@@ -208,7 +221,9 @@ def _altered(draw, op):
         children, at = list(op.children), draw.randrange(len(op.children))
         children[at] = slipped(draw, children[at])
         return op.with_children(children)
-    if kind == "Gate" and op.angles:
+    if kind == "PauliRotation" and draw.chance(0.5):
+        return catq.PauliRotation(draw.one(op.paulis[::-1], draw.choice("IXYZ") + op.paulis[1:]), op.angle)
+    if getattr(op, "angles", ()):
         angles, at = list(op.angles), draw.randrange(len(op.angles))
         angles[at] += draw.one(1e-8, 1e-4, 0.02, 0.3, pi / 4, pi / 2, pi, 2 * pi, -2 * angles[at], angles[at])
         return op.row(*angles)

@@ -17,7 +17,7 @@ from catq import Discard, H, Heap, Proof, Repeat
 from tests.trust import campaign, edits, kinds, mutations
 from tests.trust.internals import Opaque, Rejected, Step, small_budget
 from tests.trust.kinds import MAKERS, Link
-from tests.trust.simulator import SLACK, TooLarge, distance, sense_of
+from tests.trust.simulator import SLACK, TooLarge, chosen_orders, sense_of
 from tests.trust.sketches import Sketch
 
 COLUMNS = ("cases", "false", "accepted", "rounded", "honest", "honest accepted", "too large")
@@ -128,11 +128,11 @@ class Round(campaign.Round):
     def _distance(self, claim, a, b):
         if (a.dom.kinds, a.cod.kinds) != (b.dom.kinds, b.cod.kinds):
             return float("inf")
-        sense = sense_of(a, b, claim.exact_phase, claim.classical)
-        key = frozenset([id(a), id(b)]), sense
+        either_way = a is not claim.left or b is not claim.right
+        key = id(a), id(b), sense_of(a, b, claim.exact_phase, claim.classical), chosen_orders(claim), either_way
         if key not in self._distances:
             try:
-                self._distances[key] = a, b, distance(self.world.meaning(a), self.world.meaning(b), sense)
+                self._distances[key] = a, b, self.apart(a, b, *key[2:])
             except TooLarge:
                 self._distances[key] = a, b, None
         return self._distances[key][2]

@@ -1,18 +1,14 @@
 """All that these tests take from catq besides its public names. It only helps to make honest data, and judges nothing.
 
-The names are those of every release so far, so that the forger also runs on an older tree.
+It finds them in release 1 too, so that the forger can show its teeth there.
 """
 
 import pkgutil
 from types import SimpleNamespace
 from unittest import mock
 
-from catq.algebra.netlists.lowering import lower
-from catq.algebra.terms.boxes import Opaque
 from catq.checker import steps
 from catq.checker.core import Rejected
-from catq.checker.diagrams.axioms import AXIOMS, substitute
-from catq.checker.matrices.runs import runs
 from catq.checker.proof import Step
 from catq.checker.steps import cases
 from catq.checker.steps.branches import branch
@@ -20,6 +16,18 @@ from catq.checker.steps.definitions import with_definitions
 from catq.checker.steps.scratch import spliced
 from catq.checker.steps.teleport import pattern
 from catq.checker.steps.temporary_and import MEASURED_CCZ
+
+try:
+    from catq.algebra.netlists.lowering import lower
+    from catq.algebra.terms.boxes import Opaque
+    from catq.checker.diagrams.axioms import AXIOMS, substitute
+    from catq.checker.matrices.runs import runs
+except ImportError:  # Release 1 has them elsewhere.
+    from catq.algebra.boxes import Opaque
+    from catq.algebra.lowering import lower
+    from catq.checker.axioms import AXIOMS, substitute
+
+    from catq.checker.matrices import runs
 
 __all__ = [
     "AXIOMS",

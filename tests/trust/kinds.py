@@ -187,10 +187,10 @@ def direct(draw, to):
 
 def parts(draw):
     """Stretches of a netlist, of which some are rewritten. A liar may also run them in another order."""
-    style = draw.choice(STYLES)
+    style = draw.choice((*STYLES, UNITARY, UNITARY, EXACT))
     frame = sketches.sketch(draw, style).but(gates=())
     numbers = sorted(draw.sample(range(6), draw.randint(1, 4)))
-    old, new, chains, phases = {}, {}, [], []
+    old, new, chains, phases, small = {}, {}, [], [], []
     for number in numbers:
         old[number] = new[number] = drawn(draw, style, frame.kinds, draw.one(1, 3))
         if draw.chance(0.5):
@@ -198,7 +198,10 @@ def parts(draw):
             new[number] = other = other if other.kinds == frame.kinds else old[number]
             lines = sorted({line for _, wires in old[number].gates + other.gates for line in wires})
             end = _cut(frame.kinds, other.gates, lines).but(phase=other.phase)
-            chains.append([number, direct(draw, end.netlist())])
+            if (len(lines) <= 2 or draw.slips()) and (style in (UNITARY, EXACT) or draw.slips()) and draw.chance(0.7):
+                small.append(number)
+            else:
+                chains.append([number, direct(draw, end.netlist())])
             phases += [[number, other.phase]] * bool(other.phase)
     orders = numbers, draw.shuffled(numbers) if draw.slips() else numbers
     before, after = (
@@ -206,6 +209,7 @@ def parts(draw):
         for side, order in zip((old, new), orders, strict=True)
     )
     data = {"before": [n for n, _ in before], "after": [n for n, _ in after], "chains": chains, "phases": phases}
+    data |= {"small": small} if small else {}
     phase = sum((angle for _, angle in phases), frame.phase)
     ends = frame.but(gates=[g for _, g in before]), frame.but(gates=[g for _, g in after], phase=phase)
     return link("parts", *(end.netlist() for end in ends), data)
@@ -359,6 +363,25 @@ def diagram(draw):
     return rewritten("law", STYLES, (commute, edits.renumber), lambda draw, a, b: no_laws)(draw)
 
 
+def order(draw):
+    """Open products in a chosen order. A liar runs them in another, or leaves out a term and has another twice."""
+    first, orders = sketches.sketch(draw, sketches.EVOLVING, opened=0.2, most=4), {}
+
+    def in_order(node):
+        if not isinstance(node, catq.Unordered):
+            return node.with_children([in_order(child) for child in node.children]) if node.children else node
+        terms, direction = Sketch.of(node.body), -1 if node.inverted else 1
+        listed = range(len(terms.gates))
+        chosen = draw.choices(listed, k=len(listed)) if listed and draw.slips() and draw.chance(0.3) else None
+        chosen = orders.setdefault((node.name, len(listed)), chosen or draw.shuffled(listed))
+        chosen = draw.shuffled(listed) if draw.slips() and draw.chance(0.5) else chosen
+        body = terms.but(gates=[terms.gates[::direction][at] for at in chosen][::direction]).netlist()
+        return Subroutine(node.name, body, node.inverted)
+
+    after = in_order(before := first.circuit(draw))
+    return link("order", before, after, {"orders": [[name, chosen] for (name, _), chosen in orders.items()]})
+
+
 def _surroundings(draw, circuit):
     """Functions that each put a circuit with the wires of this one into a node, once, as a child."""
     dom, cod = circuit.dom, circuit.cod
@@ -406,6 +429,7 @@ MAKERS = {
     "heap": rewritten("heap", (MONOMIAL, MEASURED, EXACT, ANY), (commute, *OPEN, edits.route), _flags("diagrams"), 0.8),
     "inside": inside,
     "law": lambda draw: draw.one(law, law, law, diagram)(draw),
+    "order": order,
     "parts": parts,
     "path_sum": rewritten("path_sum", (EXACT, MONOMIAL, SYMBOLIC, DYNAMIC), edits.REWRITES, _order),
     "pauli": rewritten("pauli", (*STYLES, UNITARY), (*LOCAL, edits.route, rephase), _flags("barriers", "folded")),
@@ -417,3 +441,5 @@ MAKERS = {
     "temporary_and": temporary_and,
     "windows": rewritten("windows", (UNITARY, EXACT, DYNAMIC), (*LOCAL, edits.route, edits.waste, rephase), _moves),
 }
+if not hasattr(catq, "Unordered"):  # Release 1.
+    del MAKERS["order"]

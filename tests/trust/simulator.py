@@ -7,6 +7,7 @@ is always diagonal.
 
 import functools
 import math
+import operator
 import zlib
 
 import numpy as np
@@ -19,6 +20,7 @@ SLACK = 1e-10
 _MOST_ENTRIES = 2**18
 _QISKIT = get_standard_gate_name_mapping()
 _RENAMED = {"Idle": "id", "XXPlusYY": "xx_plus_yy", "XXMinusYY": "xx_minus_yy", "RC3X": "rcccx"}
+_PAULIS = {"I": np.eye(2), "X": np.eye(2)[::-1], "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
 _EFFECTS = {
     "Measure": [np.diag([1, 0]), np.diag([0, 1])],
     "Reset": [np.outer([1, 0], bra) for bra in np.eye(2)],
@@ -31,10 +33,14 @@ class TooLarge(Exception):
 
 
 class World:
-    """A value for every symbol, a unitary for every box and a channel for every opaque op: random, unless given."""
+    """A value for every symbol, a unitary for every box and a channel for every opaque op: random, unless given.
 
-    def __init__(self, seed=0, values=None, boxes=None):
+    `orders` lists [name, order] for products whose order is open. Without a permutation, one runs as it is listed.
+    """
+
+    def __init__(self, seed=0, values=None, boxes=None, orders=()):
         self._seed, self._values, self._known = seed, dict(values or {}), {}
+        self._orders = {(name, len(order)): list(order) for name, order in orders}
         self._boxes = {(box.name, _width(box.dom)): (body, box.inverted) for box, body in (boxes or {}).items()}
 
     def meaning(self, circuit):
@@ -78,6 +84,17 @@ class World:
 
     def _of_Gate(self, node):
         return _gate(node.row.name, *map(self._angle, node.angles))[None]
+
+    def _of_PauliRotation(self, node):
+        product, half = functools.reduce(np.kron, map(_PAULIS.get, node.paulis)), self._angle(node.angle) / 2
+        return [math.cos(half) * np.eye(len(product)) - 1j * math.sin(half) * product]
+
+    def _of_Unordered(self, node):
+        """The terms of an inverted product are listed backwards, and run backwards."""
+        terms = _gates(node.body)[:: -1 if node.inverted else 1]
+        order = self._orders.get((node.name, len(terms)), [])
+        terms = [terms[at] for at in order] if sorted(order) == list(range(len(terms))) else terms
+        return self._of_Netlist(node.body, terms[:: -1 if node.inverted else 1])
 
     def _of_Heap(self, node):
         return np.eye(2 ** _width(node.cod), 1)[None]
@@ -137,18 +154,22 @@ class World:
     def _of_On(self, node):
         return _placed(self._kraus(node.body), node.wires, _identity(_width(node.dom)))
 
-    def _of_Netlist(self, node):
+    def _of_Netlist(self, node, gates=None):
         frame, width = node.frame, _width(node.frame.lines)
         _require(width + len(frame.inputs))
         heap = [line for line in range(width) if line not in frame.inputs]
         garbage = [line for line in range(width) if line not in frame.outputs + frame.zeros]
         state = _beside(np.eye(2 ** len(heap), 1)[None], _identity(len(frame.inputs)))
         state = _reordered(state * np.exp(1j * self._angle(node.phase)), np.argsort([*heap, *frame.inputs]).tolist())
-        wires = iter(node.wires.tolist())
-        for op in (node.ops[index] for index in node.op.tolist()):
-            state = _placed(self._kraus(op), [next(wires) for _ in op.dom.kinds], state)
+        for op, lines in gates or _gates(node):
+            state = _placed(self._kraus(op), lines, state)
         state = _reordered(state, [*frame.zeros, *garbage, *frame.outputs])[:, : 2 ** (width - len(frame.zeros))]
         return _compressed(state.reshape(-1, 2 ** len(frame.outputs), state.shape[2]))
+
+
+def _gates(netlist):
+    wires, ops = iter(netlist.wires.tolist()), [netlist.ops[index] for index in netlist.op.tolist()]
+    return [(op, [next(wires) for _ in op.dom.kinds]) for op in ops]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -246,6 +267,18 @@ def sense_of(a, b, exact_phase=False, classical=False):
     if has_garbage(a) or has_garbage(b):
         return FUNCTION if classical else CHANNEL
     return OPERATOR if exact_phase else FUNCTION if classical else UP_TO_PHASE
+
+
+def chosen_orders(proof):
+    """The `orders` that a proof records for its left end, and for its right end. None if they cannot be read."""
+    chosen = []
+    for steps, backward in ((proof.steps[:1], False), (proof.steps[-1:], True)):
+        try:
+            orders = [each for s in steps if (s.kind, s.backward) == ("order", backward) for each in s.data["orders"]]
+            chosen.append(tuple((str(name), tuple(map(operator.index, order))) for name, order in orders))
+        except (LookupError, TypeError, ValueError):
+            return None
+    return tuple(chosen)
 
 
 def distance(a, b, sense):

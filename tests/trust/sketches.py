@@ -123,6 +123,24 @@ def rotations(draw):
     return draw.one(catq.Rz, catq.Rz, catq.Rx, catq.Ry, catq.P, catq.Rzz, catq.CRz, catq.Phase)(angle(draw))
 
 
+def paulis(draw):
+    """A rotation about a Pauli product. Release 1 has only those of the table."""
+    if not hasattr(catq, "PauliRotation"):
+        return rotations(draw)
+    letters = "".join(draw.choices("IXYZZ", k=draw.one(1, 2, 2, 3)))
+    return catq.PauliRotation(letters, angle(draw) if draw.chance(0.9) else catq.symbol("a"))
+
+
+def products(draw):
+    """A product whose order is left open."""
+    if not hasattr(catq, "Unordered"):
+        return rotations(draw)
+    kinds = draw.one("q", "qq", "qq")
+    terms = [gate for _ in range(3) for gate in gates(draw, (paulis, paulis, cliffords), kinds, 1)]
+    product = catq.Unordered(draw.one("p", "p", "r"), Sketch.plain(kinds, terms).netlist())
+    return product.dagger() if draw.chance(0.3) else product
+
+
 _NAMED = [getattr(catq, name) for name in catq.__all__]
 _GATES = [gate for gate in _NAMED if isinstance(gate, catq.Morphism) and gate.is_unitary]
 _ROWS = [family for family in _NAMED if isinstance(family, type(catq.Rz))]
@@ -202,13 +220,14 @@ def conditions(*style):
 CLASSICAL = (flips, flips, flips, nested(flips))
 MONOMIAL = (flips, flips, phases, phases, nested(flips, phases))
 EXACT = (cliffords, cliffords, phases, flips)
-UNITARY = (cliffords, cliffords, phases, rotations, rotations, table, nested(cliffords, rotations, phases))
+UNITARY = (cliffords, cliffords, phases, rotations, rotations, table, paulis, nested(cliffords, rotations, paulis))
+EVOLVING = (paulis, paulis, products, products, cliffords, nested(paulis, products))
 SYMBOLIC = (cliffords, symbols, symbols, nested(cliffords, symbols))
 BOXED = (boxes, boxes, boxes, boxes, flips, symbols, nested(boxes, flips))
 DYNAMIC = (cliffords, cliffords, phases, rotations, effects, effects, conditions(cliffords, rotations))
 MEASURED = (flips, flips, effects, conditions(flips))
 ANY = (*UNITARY, *DYNAMIC, flips, boxes, symbols, fences, nested(boxes, symbols, nested(cliffords, barriers)))
-STYLES = (CLASSICAL, MONOMIAL, EXACT, UNITARY, SYMBOLIC, BOXED, DYNAMIC, MEASURED, ANY)
+STYLES = (CLASSICAL, MONOMIAL, EXACT, UNITARY, SYMBOLIC, BOXED, DYNAMIC, MEASURED, ANY, EVOLVING)
 
 
 def placed(draw, op, kinds, among=None):

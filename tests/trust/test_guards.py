@@ -1,6 +1,7 @@
 """A proof for each guard of the checker that random near misses seldom lean on; see `tests.trust.guards`."""
 
 import pytest
+from catq.checker.words import Expansion
 
 import catq
 from catq import (
@@ -28,7 +29,6 @@ from catq import (
 from catq.checker.core import check_proof
 from catq.checker.diagrams import Diagram
 from catq.checker.steps import cases
-from catq.checker.words import Expansion
 from tests.trust.internals import Rejected, Step, pattern
 from tests.trust.simulator import World, distance, sense_of
 
