@@ -12,7 +12,8 @@ from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.expansion import Rule, expand, unfold
 from catq.algebra.netlists.framing import bits_in_file, opened, settled
 from catq.algebra.netlists.netlist import Netlist, Register
-from catq.algebra.terms.morphism import Morphism, Trait
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Id, Morphism, Trait
 from catq.algebra.terms.objects import BIT, QUBIT
 from catq.formats.notes import note, ranges
 from catq.support.limits import MAX_GATES, require
@@ -29,6 +30,7 @@ def prepared(circuit: Morphism, rule: Rule) -> Netlist:
     """A settled netlist with `rule` applied, in which no op hides heap wires of its own."""
     require(circuit.size, MAX_GATES, "gates after expansion")
 
+    @_gathering_phases
     def full(op: Morphism) -> Morphism | None:
         return unfold(op) if op.traits & Trait.HEAP else rule(op)
 
@@ -39,8 +41,14 @@ def prepared(circuit: Morphism, rule: Rule) -> Netlist:
 
 def plain(body: Morphism, rule: Rule) -> Netlist:
     """The inside of an op with `rule` applied, on lines that are its wires in order."""
+    rule = _gathering_phases(rule)
     netlist = opened(expand(to_netlist(body), rule))[0]
     return expand(netlist, rule)
+
+
+def _gathering_phases(rule: Rule) -> Rule:
+    """A `Phase` gate that stands in a netlist joins the netlist's own phase, which is the only one that is written."""
+    return lambda op: op >> Id(0) if isinstance(op, Gate) and not op.dom else rule(op)
 
 
 def groups(netlist: Netlist) -> list[Group]:

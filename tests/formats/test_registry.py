@@ -159,3 +159,12 @@ def test_a_qpy_file_that_claims_four_billion_qubits():
 def test_misuse(call, cause):
     with pytest.raises(CatqError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("format", ["qasm2", "qasm3"])
+@pytest.mark.parametrize("named", [False, True])
+def test_a_phase_that_is_a_gate_of_a_netlist_is_written(format, named):
+    circuit = catq.Netlist(1, [catq.Phase(0.3).on(), catq.H.on(0)])
+    circuit = catq.Subroutine("turned", circuit) if named else circuit
+    read = catq.loads(catq.dumps(circuit, format=format))
+    assert catq.to_matrix(read) == pytest.approx(catq.to_matrix(circuit))
