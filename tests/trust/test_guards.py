@@ -1,7 +1,6 @@
 """A proof for each guard of the checker that random near misses seldom lean on; see `tests.trust.guards`."""
 
 import pytest
-from catq.checker.words import Expansion
 
 import catq
 from catq import (
@@ -27,7 +26,8 @@ from catq import (
     bit,
 )
 from catq.checker.core import check_proof
-from catq.checker.diagrams import Diagram
+from catq.checker.diagrams.shapes import Diagram
+from catq.checker.diagrams.words import Expansion
 from catq.checker.steps import cases
 from tests.trust.internals import Rejected, Step, pattern
 from tests.trust.simulator import World, distance, sense_of
@@ -57,6 +57,18 @@ def lemma(left, right, kind="cases", data=NO_CASES, **more):
 
 def by_branches(a, b):
     return proof("branches", a, b, {"control": 0, "then": [], "otherwise": []})
+
+
+def by_matrix(a, b):
+    """One small part."""
+    numbers = {name: [0] * len(catq.to_netlist(side).op) for name, side in (("before", a), ("after", b))}
+    return proof("parts", a, b, {**numbers, "chains": [], "small": [0]})
+
+
+def two_orders_of_one_product():
+    product = catq.Unordered("p", H >> T)
+    turned = Subroutine("p", Netlist(1, [T.on(0), H.on(0)]))
+    return Proof(H >> T, turned, (Step("pauli", product), Step("order", turned, {"orders": [["p", [1, 0]]]})))
 
 
 def by_teleport(a, core, corrections, b=None):
@@ -92,6 +104,10 @@ FALSE = {
     ),
     "a fence is on no line": proof("windows", Box("z", 0), Id(0), {"moves": []}, exact_phase=True),
     "does not split there": proof("windows", X >> Z >> X >> Z, Id(1), {"moves": [[0, 0], [2, 0, 0]]}, exact_phase=True),
+    "on more than two lines": by_matrix(Netlist(3, [CX.on(0, 1), CX.on(0, 2)]), Id(3)),
+    "meaning is not known": by_matrix(Box("g", 2), Box("h", 2)),
+    "moves its wires": by_matrix(Subroutine("s", CROSSING), Subroutine("t", CROSSING >> Z @ Id(1))),
+    "only for a circuit at an end": two_orders_of_one_product(),
     "the fences differ": proof("windows", F, G, {"moves": [[3, 0, 0]]}),
 }  # fmt: skip
 """By the reason for which each is rejected. Without that guard it would be accepted."""
@@ -124,6 +140,7 @@ UNSHOWN = {
     "not a renumbering": proof("structure", CX, CX, {"lines": [0, 0]}),
     "has one correction": by_teleport(H, H, []),
     "is measured once": by_teleport(H, CZ >> SWAP, [[0, [1], X]]),
+    "other than a gate on one or two qubits": by_matrix(Reset, Reset),
     "a move is not valid": proof("windows", F, F, {"moves": [[0, 0], [3, 0, 0]]}),
 }  # fmt: skip
 """These guards bound the work, keep a claim meaningful, or name the cause of what a later guard would also reject."""
