@@ -27,18 +27,24 @@ from catq.algebra.terms.objects import QUBIT, bit, qubit
 from catq.checker.proof import Step
 from catq.ibm.compiling.candidates import Candidate, beside_spares, in_branches, with_chains
 from catq.ibm.coupling import Coupling, pairs
+from catq.optimizer.context import Context
 
 _CROSSING = Subroutine("crossing", Wires([1, 0]))
 _Move = int | tuple[int, int]
 """Run the gate with this number, or swap these two places."""
 
 
-def route(circuit: Morphism, coupling: Coupling, seed: int, trials: int = 20) -> Candidate:
+def route(
+    circuit: Morphism, coupling: Coupling, context: Context | int, start: Sequence[int] | None = None
+) -> Candidate:
     """The circuit, lowered, with every CX on an edge. Final measurements stay final."""
     netlist, size = lower(circuit), len(coupling.qubits)
     kinds, graph = netlist.frame.lines.kinds, coupling.among(coupling.qubits)
     final = final_measurements(netlist)
-    places, moves = _plan(netlist, np.flatnonzero(~final).tolist(), graph, seed, trials)
+    seed, body = context if isinstance(context, int) else context.seed, np.flatnonzero(~final).tolist()
+    places, moves = (
+        _plan(netlist, body, graph, seed, 20) if start is None else (list(map(coupling.qubits.index, start)), [*body])
+    )
     free, bits = iter(places), iter(range(size, size + len(kinds)))
     start = [next(free if kind == QUBIT else bits) for kind in kinds]
     board, gates = _Board(graph, start), list(netlist.gates())
