@@ -2,7 +2,7 @@ from .algebra.counting.counts import Counts
 from .algebra.netlists.netlist import Netlist
 from .algebra.netlists.rotations import PauliRotation, Unordered
 from .algebra.terms.angles import Angle, pi, symbol
-from .algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
+from .algebra.terms.boxes import Barrier, Box, Delay, Repeat, Subroutine
 from .algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
 from .algebra.terms.gates import (
     C3SX,
@@ -122,6 +122,7 @@ __all__ = [
     "CatqError",
     "Counts",
     "DCXdg",
+    "Delay",
     "Discard",
     "H",
     "Heap",

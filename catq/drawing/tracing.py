@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Sequence
 
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import AssertZero, Discard, Heap, If, Measure, MeasureInto, Reset
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import SWAP, Phase, X, Z
@@ -265,6 +265,8 @@ def _leaf(node: Morphism, tracks: list[int]) -> Element:
         return Element(Shape.GATE, tracks, gate_label(node), content=node)
     if isinstance(node, Box):
         return Element(Shape.UNKNOWN, tracks, shown(node.name) + "†" * node.inverted, content=node)
+    if isinstance(node, Delay):
+        return Element(Shape.OPAQUE, tracks, shown(f"delay({node.length} {node.unit})"), content=node)
     if isinstance(node, Barrier):
         return Element(Shape.BARRIER, tracks, shown(node.name))
     return Element(Shape.OPAQUE, tracks, shown(node.name if isinstance(node, Opaque) else repr(node)), content=node)

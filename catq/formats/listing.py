@@ -89,7 +89,7 @@ def gate_lines(
             raise CatqError(f"{format} has no gate for {op}; write OpenQASM instead")
         spelled.append(None if name is None else (name, pattern.ljust(len(op.dom), "1")))
     if None in spelled:
-        note("%s has no barriers, so they are left out", format)
+        note("%s has no barriers or delays, so they are left out", format)
     if netlist.phase.eighths != 0:
         note("%s has no global phase, so %s is left out", format, netlist.phase.rounded().reduced())
     for index, (_, lines) in zip(netlist.op.tolist(), netlist.gates(), strict=True):

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from catq.algebra.netlists.expansion import unfold
 from catq.algebra.netlists.netlist import Netlist, Register
 from catq.algebra.terms.angles import Angle
-from catq.algebra.terms.boxes import Box, Opaque, Subroutine
+from catq.algebra.terms.boxes import Box, Delay, Opaque, Subroutine
 from catq.algebra.terms.controls import controlled_definition
 from catq.algebra.terms.effects import If, MeasureInto
 from catq.algebra.terms.gate import Gate
@@ -18,7 +18,7 @@ from catq.formats.notes import note
 from catq.formats.qasm.angles import angle_text, simple_angle
 from catq.formats.qasm.flat import read_flat
 from catq.formats.qasm.gates import call, spelling
-from catq.formats.qasm.source import plain_text
+from catq.formats.qasm.source import DELAYS, plain_text
 from catq.formats.qasm.writer import Writer
 from catq.formats.writing import Group, groups, plain, prepared
 from catq.support.errors import CatqError
@@ -118,10 +118,14 @@ class _Writer(Writer):
             if phase := self._phase(body):
                 self._phases[op] = phase
             return name
+        if isinstance(op, Delay):
+            name = DELAYS[op.unit]
+            self.definitions[name] = f"opaque {name}(p0) q0;"
+            return call(name, [str(op.length) if isinstance(op.length, int) else self.angle(op.duration)], 2)
         if (arguments := _opaque_arguments(op)) is None or not isinstance(op, Box | Opaque):
             return None
         if (key := (op.name, len(arguments), len(formal))) not in self._boxes:
-            name = self._boxes[key] = "delay" if key == ("delay", 1, 1) else self._gate_name(op.name)
+            name = self._boxes[key] = self._gate_name(op.name)
             parameters = [f"p{place}" for place in range(len(arguments))]
             self.definitions[name] = f"opaque {call(name, parameters, 2)} {','.join(formal)};"
         return call(self._boxes[key], arguments, 2)
@@ -168,10 +172,7 @@ def _opaque_arguments(op: Morphism) -> list[str] | None:
     if not isinstance(op, Opaque) or op.payload is None or op.dom.bits or not op.dom or len(op.payload.data) != 1:
         return None
     instruction = op.payload.data[0].operation
-    kind = type(instruction).__name__
-    plain_gate = kind == "Gate" and instruction.definition is None
-    if (plain_gate or (kind == "Delay" and instruction.unit == "dt")) and all(
-        isinstance(p, int | float) for p in instruction.params
-    ):
+    plain_gate = type(instruction).__name__ == "Gate" and instruction.definition is None
+    if plain_gate and all(isinstance(p, int | float) for p in instruction.params):
         return [repr(value) for value in instruction.params]
     return None

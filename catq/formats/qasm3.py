@@ -9,7 +9,7 @@ from catq.algebra.netlists.expansion import unfold
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms import gates
 from catq.algebra.terms.angles import Angle, Symbol
-from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import If, MeasureInto
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled, walk
@@ -106,6 +106,8 @@ class _Writer(Writer):
         return self._inputs[name]
 
     def custom_head(self, op: Morphism) -> str | None:
+        if isinstance(op, Delay):
+            return f"delay[{self._duration(op)}]"
         pattern, body = as_controlled(op)
         if pattern:
             runs = [
@@ -117,6 +119,12 @@ class _Writer(Writer):
         if isinstance(op, Repeat) and _is_gate(op):
             return f"pow({op.times}) @ {self._gate(op.body)}"
         return self._define(op.name + "_dg" * op.inverted, op.body) if isinstance(op, Subroutine) else None
+
+    def _duration(self, delay: Delay) -> str:
+        """The language has no picoseconds."""
+        if delay.unit == "ps":
+            delay = Delay(delay.duration / 1000, "ns")
+        return f"({self.angle(delay.duration)})*1{delay.unit}" if delay.is_symbolic else f"{delay.length}{delay.unit}"
 
     def _gate(self, body: Morphism) -> str:
         """The head of anything unitary, for a modifier to go before."""

@@ -17,7 +17,9 @@ from qiskit.exceptions import QiskitError
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.framing import settled
 from catq.algebra.terms.morphism import Morphism
+from catq.formats.notes import note
 from catq.formats.placement import Loaded, Placement
+from catq.formats.qiskit import delays
 from catq.formats.qiskit.layouts import with_layout
 from catq.formats.qiskit.reader import read_circuit
 from catq.formats.qiskit.writer import write_circuit
@@ -58,7 +60,9 @@ def read(data: bytes, source: str | None) -> Loaded:
     circuits = qpy.load(io.BytesIO(data))
     if len(circuits) != 1:
         raise InputError(f"this QPY file holds {len(circuits)} circuits, and catq takes one; see catq.from_qiskit")
-    netlist = read_circuit(circuits[0])
+    if delays.lost_a_unit(data):
+        note("Qiskit saved a delay in this QPY file without its unit, so it is read in dt; catq.dump keeps units")
+    netlist = read_circuit(delays.from_qpy(circuits[0], data))
     require(netlist.size, MAX_GATES, "gates after expansion")
     return with_layout(netlist, circuits[0])
 
@@ -80,7 +84,7 @@ def write(circuit: Morphism, placement: Placement | None) -> bytes:
     written = write_circuit(circuit, placement)
     written.name = "circuit"
     try:
-        qpy.dump(written, file)
+        qpy.dump(delays.for_qpy(written), file)
     except (QiskitError, TypeError) as error:
         raise CatqError(f"Qiskit cannot write this circuit as QPY: {error}") from None
     note_frame(settled(to_netlist(circuit)), "QPY")

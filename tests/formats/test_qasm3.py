@@ -98,7 +98,7 @@ def test_physical_qubits():
     [
         ("def f(qubit a) { x a; }", "`def`"),
         ("extern f(int) -> int;", "`extern`"),
-        ("delay[10ns] q[0];", "`delay`"),
+        ("delay[10] q[0];", "a duration with a unit"),
         ("box { x q[0]; }", "`box`"),
         ("switch (1) { default { } }", "`switch`"),
         ("array[int[8], 2] a;", "`array`"),

@@ -77,7 +77,7 @@ class World:
     def _of_Id(self, node):
         return _identity(_width(node.dom))
 
-    _of_Barrier = _of_Id
+    _of_Barrier = _of_Delay = _of_Id
 
     def _of_Wires(self, node):
         return _reordered(_identity(len(node.targets)), np.argsort(node.targets).tolist())

@@ -109,10 +109,10 @@ def opened(netlist: Netlist) -> tuple[Netlist, int]:
 
 
 def final_measurements(netlist: Netlist) -> np.ndarray:
-    """For each gate: is it a measurement or a barrier that only measurements and barriers follow?"""
+    """For each gate: is it a measurement or a barrier, not a delay, that only others of the kind follow?"""
     final, busy = np.zeros(len(netlist.op), dtype=bool), set[int]()
     for at, (op, lines) in reversed(list(enumerate(netlist.gates()))):
-        if (op == MeasureInto or isinstance(op, Barrier)) and busy.isdisjoint(lines):
+        if (op == MeasureInto or type(op) is Barrier) and busy.isdisjoint(lines):
             final[at] = True
         else:
             busy.update(lines)

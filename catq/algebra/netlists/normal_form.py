@@ -86,7 +86,7 @@ def _dilated(morphism: Morphism, copy_inputs: bool) -> Netlist:
         elif isinstance(op, If):
             _feed_forward(builder, op, lines)
         else:
-            builder.gate(Barrier(len(lines), op.name) if isinstance(op, Barrier) else op, lines)
+            builder.gate(Barrier(len(lines), op.name) if isinstance(op, Barrier) and op.dom.bits else op, lines)
         blank.difference_update(wires)
     builder.assert_zero(place[line] for line in frame.zeros)
     result = builder.finish([place[line] for line in frame.outputs])

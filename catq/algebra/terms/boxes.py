@@ -1,12 +1,14 @@
-"""Morphisms that are drawn as one box: unknown, named, repeated or foreign circuits, and barriers."""
+"""Morphisms that are drawn as one box: unknown, named, repeated or foreign circuits, barriers and delays."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
+from catq.algebra.terms.angles import Angle, AngleLike, replaced
 from catq.algebra.terms.morphism import Morphism, Trait, require_morphism
-from catq.algebra.terms.objects import Ty, TyLike
+from catq.algebra.terms.objects import Ty, TyLike, qubit
 from catq.support.arguments import whole
 from catq.support.errors import CatqError
 
@@ -88,6 +90,48 @@ class Barrier(Morphism):
     @property
     def label(self) -> tuple[Any, ...]:
         return (self.dom, self.name)
+
+
+class Delay(Barrier):
+    """A qubit waits for `duration`, which may have symbols. It is the identity, and nothing crosses it.
+
+    The `unit` is "s", "ms", "us", "ns", "ps" or "dt", the time step of a device.
+    """
+
+    UNITS = ("dt", "s", "ms", "us", "ns", "ps")
+
+    def __init__(self, duration: AngleLike, unit: str = "dt") -> None:
+        if unit not in self.UNITS:
+            raise CatqError(f"the unit of a delay is one of {', '.join(self.UNITS)}, not {unit!r}")
+        self.duration, self.unit, self.name = _duration(duration, unit), unit, "delay"
+        self._declare(qubit, qubit, Trait.SYMBOLIC if self.duration.terms else 0)
+
+    @property
+    def length(self) -> int | float | Angle:
+        """The duration as a plain number, unless it has symbols."""
+        if self.duration.terms:
+            return self.duration
+        return int(length) if (length := float(self.duration)) % 1 == 0 else length
+
+    @property
+    def label(self) -> tuple[Any, ...]:
+        return (self.duration, self.unit)
+
+    def _subs(self, values: Mapping[str, AngleLike], children: Sequence[Morphism]) -> Morphism:
+        return Delay(replaced(self.duration, values), self.unit)
+
+    def _own_symbols(self) -> Iterable[str]:
+        return self.duration.symbols
+
+
+def _duration(given: AngleLike, unit: str) -> Angle:
+    """A duration is held as an angle is, but a number is never taken for a multiple of π."""
+    if (angle := Angle.of(given)).terms:
+        return angle
+    length = float(given if isinstance(given, float) else angle)
+    if length < 0 or (unit == "dt" and abs(length - round(length)) > 1e-9):
+        raise CatqError(f"a delay cannot last {length:g} {unit}; it is never negative, and a whole number of dt")
+    return Angle(radians=Fraction(round(length) if unit == "dt" else length))
 
 
 class Opaque(Morphism):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.rotations import PauliRotation
-from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
 from catq.algebra.terms.gate import named
 from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, as_controlled, fold
@@ -102,6 +102,8 @@ def _arguments(node: Morphism, inner: list[_Text]) -> list[str]:
             return [repr(node.name), *texts] + ["inverted=True"] * node.inverted
         case Repeat():
             return [*texts, str(node.times)]
+        case Delay():
+            return [repr(node.length), repr(node.unit)]
         case Barrier():
             return [repr(node.dom)] + [repr(node.name)] * bool(node.name)
         case Opaque():

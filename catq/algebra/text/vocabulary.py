@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.rotations import PauliRotation, Unordered
 from catq.algebra.terms.angles import Angle, pi, symbol
-from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.bundles import swap
 from catq.algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
 from catq.algebra.terms.gate import TABLE
@@ -39,6 +39,7 @@ def _is_register(value: Any) -> bool:
 
 CIRCUIT = _sort("a circuit", Morphism)
 ANGLE = _sort("an angle", Angle, int, float, Fraction)
+_DURATION = _sort("a duration", Angle, int, float, Fraction)
 WIRES = _sort("a number of wires", Ty, int)
 WHOLE = _sort("a whole number", int)
 _TEXT = _sort("a string", str)
@@ -77,6 +78,7 @@ _FUNCTIONS = {
     "PauliRotation": Function(PauliRotation, 2, {"paulis": _TEXT, "angle": ANGLE}),
     "Repeat": Function(Repeat, 2, {"body": CIRCUIT, "times": WHOLE}),
     "Barrier": Function(Barrier, 0, {"wires": WIRES, "name": _TEXT}),
+    "Delay": Function(Delay, 1, {"duration": _DURATION, "unit": _TEXT}),
     "Opaque": Function(Opaque, 2, {"name": _TEXT, "wires": WIRES, "key": _TEXT}),
     "If": Function(If, 1, {"then": CIRCUIT, "otherwise": CIRCUIT, "pattern": _TEXT, "inclusive": _FLAG}),
     "Netlist": Function(

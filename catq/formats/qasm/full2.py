@@ -15,7 +15,7 @@ from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.gate import Row
 from catq.formats.qasm.angles import MULTIPLE_OF_PI, multiple_of_pi
 from catq.formats.qasm.gates import KNOWN
-from catq.formats.qasm.source import Source
+from catq.formats.qasm.source import DELAYS, Source
 from catq.formats.qiskit.reader import Reader, read_circuit
 from catq.support.errors import CatqError, InputError, LimitError
 from catq.support.limits import MAX_BROADCAST, MAX_DEFINITIONS, MAX_GATES, MAX_NESTING, MAX_WIRES, require
@@ -95,7 +95,7 @@ class _Survey:
         self._gates: dict[str, _Cost] = {}
         self._known: set[str] = set()
         self._wires = self._total = self._spread = 0
-        self._delays = False
+        self._delays: set[str] = set()
         if number := _LONG_INTEGER.search(source.text):
             raise source.error_at("this number is too large", number.start(1), LimitError)
         for statement in _STATEMENT.finditer(source.text):
@@ -108,8 +108,8 @@ class _Survey:
     def library(self) -> list[qasm2.CustomInstruction]:
         """The known gates that the file uses and does not define. Qiskit would let them override its definitions."""
         names = sorted(self._known.difference(self._gates, self._registers, ("U", "CX")))
-        delay = qasm2.CustomInstruction("delay", 1, 1, lambda time: Delay(int(time) if time % 1 == 0 else time))
-        return [_instruction(name) for name in names] + [delay] * self._delays
+        delays = [_delay(name, unit) for unit, name in DELAYS.items() if name in self._delays]
+        return [_instruction(name) for name in names] + delays
 
     def explained(self, cause: str) -> str:
         if "is not defined in this scope" not in cause:
@@ -129,7 +129,8 @@ class _Survey:
             depth = 1 + max((cost.depth for cost in called), default=0)
             require(depth, MAX_NESTING, "levels of nesting")
             self._gates[name] = _Cost(max(1, sum(cost.size for cost in called)), depth, bool(declared[3]))
-            self._delays |= keyword == "opaque" and bool(re.fullmatch(r"\s*delay\s*\(\s*\w+\s*\)\s*\w+\s*", rest))
+            if keyword == "opaque" and re.fullmatch(r"\s*delay\w*\s*\(\s*\w+\s*\)\s*\w+\s*", rest):
+                self._delays.add(name)
         elif keyword:
             width = max((self._registers.get(name, 1) for name in _WHOLE_REGISTER.findall(rest)), default=1)
             self._spread += width * (width > 1)
@@ -145,6 +146,10 @@ class _Survey:
         if cost.takes_angles and "(" not in rest:
             raise CatqError(f"{name!r} takes angles in brackets, and has none")
         return cost
+
+
+def _delay(name: str, unit: str) -> qasm2.CustomInstruction:
+    return qasm2.CustomInstruction(name, 1, 1, lambda time: Delay(int(time) if time % 1 == 0 else time, unit))
 
 
 def _instruction(name: str) -> qasm2.CustomInstruction:

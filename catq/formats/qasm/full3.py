@@ -10,7 +10,7 @@ from openqasm3 import ast
 
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.angles import Angle, symbol
-from catq.algebra.terms.boxes import Repeat, Subroutine
+from catq.algebra.terms.boxes import Delay, Repeat, Subroutine
 from catq.algebra.terms.effects import MeasureInto, Reset
 from catq.algebra.terms.gates import Phase
 from catq.algebra.terms.morphism import Morphism
@@ -96,6 +96,10 @@ class _Reader:
             case ast.QuantumBarrier(operands):
                 every = range(len(self._calling[-1].node.qubits) if self._calling else self._declared.qubits)
                 self._program.barrier([self._operand(each) for each in operands] or [every])
+            case ast.DelayInstruction(duration, operands):
+                number = self._program.number(Delay(*self._duration(duration)))
+                for operand in [self._operand(each) for each in operands] or [range(self._declared.qubits)]:
+                    self._program.broadcast(number, [operand])
             case ast.BranchingStatement(test, then, otherwise):
                 self._branch(condition(values.value(test)), then, otherwise)
             case ast.ForInLoop():
@@ -148,6 +152,20 @@ class _Reader:
                 raise CatqError(f"catq cannot represent a call of {name.name!r} with no qubits")
             case _:
                 raise CatqError(f"catq cannot represent {describe(node)}")
+
+    def _duration(self, node: Any) -> tuple[Any, str]:
+        """A length and its unit, from a literal such as `20ns` or a multiple of one. A bare input counts in dt."""
+        match node:
+            case ast.DurationLiteral(value, unit):
+                return value, unit.name
+            case ast.BinaryExpression(sign, left, right) if sign.name in "*/":
+                if sign.name == "*" and any(isinstance(n, ast.DurationLiteral) for n in descendants([right])):
+                    left, right = right, left
+                length, unit_name = self._duration(left)
+                return self._values.binary(sign.name, length, self._values.value(right)), unit_name
+        if not (length := self._values.angle(node)).terms:
+            raise CatqError("a delay needs a duration with a unit, such as 100ns or 160dt")
+        return length, "dt"
 
     def _register(self, name: str, size: Any, classical: bool) -> None:
         count = 1 if size is None else self._values.integer(size)

@@ -6,6 +6,7 @@ import bisect
 import re
 from pathlib import Path
 
+from catq.algebra.terms.boxes import Delay
 from catq.formats.qasm.gates import DEFINITION, LIBRARY, is_own_definition
 from catq.support.errors import InputError, LimitError
 from catq.support.files import read_text
@@ -17,7 +18,9 @@ _NEW = """
     input output const readonly mutable qubit bool bit int uint float angle complex array void duration stretch gphase
     inv pow ctrl negctrl durationof delay true false im tau euler nop arcsin arccos arctan log mod floor ceiling
 """
-KEYWORDS = {2: frozenset([*_OLD.split(), "delay"]), 3: frozenset((_OLD + _NEW).split())}
+DELAYS = {unit: "delay" if unit == "dt" else f"delay_{unit}" for unit in Delay.UNITS}
+"""OpenQASM 2 has no delay. Qiskit writes one in dt as an opaque gate, and catq has such a gate for each unit."""
+KEYWORDS = {2: frozenset([*_OLD.split(), *DELAYS.values()]), 3: frozenset((_OLD + _NEW).split())}
 
 _TYPOGRAPHY = {"π": "pi", "−": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": "", "“": '"', "”": '"'}
 _COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)')

@@ -9,7 +9,7 @@ import numpy as np
 
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.angles import Angle
-from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.boxes import Barrier, Delay
 from catq.algebra.terms.effects import If, Reset
 from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import QUBIT
@@ -62,7 +62,7 @@ class Writer(ABC):
                 "reset"
                 if op == Reset
                 else "barrier"
-                if isinstance(op, Barrier) and op.dom.qubits == len(op.dom) > 0
+                if isinstance(op, Barrier) and not isinstance(op, Delay) and op.dom.qubits == len(op.dom) > 0
                 else None
             )
         name, angles = found

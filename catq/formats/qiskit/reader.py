@@ -24,6 +24,7 @@ from catq.formats.program import Program
 from catq.formats.qiskit import evolution, matrices
 from catq.formats.qiskit.angles import read_angle
 from catq.formats.qiskit.conditions import read_condition
+from catq.formats.qiskit.delays import read_delay
 from catq.formats.qiskit.opaque import opaque, opaque_circuit
 from catq.support.errors import CatqError
 from catq.support.limits import MAX_NESTING, MAX_STEPS, require
@@ -135,6 +136,8 @@ class Reader:
             return MeasureInto if kind is qc.Measure else Reset
         if kind is qc.Barrier:
             return Barrier(operation.num_qubits, operation.label or "")
+        if kind is qc.Delay:
+            return read_delay(operation, self.angle) or opaque(operation)
         if isinstance(operation, qc.Store):
             raise _ComputesClassically
         if isinstance(operation, library.PauliProductRotationGate):
@@ -173,7 +176,7 @@ class Reader:
             return evolution.read_evolution(operation, self._body)
         if isinstance(operation, Clifford):
             return Subroutine(operation.name, self._body(operation.to_circuit()))
-        if isinstance(operation, qc.AnnotatedOperation | qc.Delay):  # A delay's definition is empty.
+        if isinstance(operation, qc.AnnotatedOperation):
             return None
         if (matrix := matrices.own_matrix(operation)) is None:
             if not matrices.is_exactly_defined(operation) or getattr(operation, "definition", None) is None:

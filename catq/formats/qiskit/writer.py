@@ -14,7 +14,7 @@ from qiskit.quantum_info import Pauli
 from catq.algebra.netlists.expansion import unfold
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.rotations import PauliRotation, axis
-from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
+from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.controls import controlled_definition
 from catq.algebra.terms.effects import If, MeasureInto, Reset
 from catq.algebra.terms.gate import Gate, named
@@ -140,6 +140,8 @@ class _Writer:
     def _made(self, op: Morphism) -> Any:
         if op in (MeasureInto, Reset):
             return qc.Measure() if op == MeasureInto else qc.Reset()
+        if isinstance(op, Delay):
+            return qc.Delay(self._parameters.value(op.duration) if op.is_symbolic else op.length, op.unit)
         if isinstance(op, Barrier):
             return qc.Barrier(op.dom.qubits, label=op.name or None)
         if (found := named(op)) and found[0].qiskit:

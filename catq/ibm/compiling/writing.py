@@ -24,11 +24,12 @@ def written(circuit: Any, format: str) -> bytes:
     from qiskit import qasm2, qasm3, qpy
     from qiskit.exceptions import QiskitError
 
+    from catq.formats.qiskit.delays import for_qpy
     from catq.formats.qiskit.layouts import SCRATCH_BITS, listed, placement_of
 
     try:
         if format == "qpy":
-            qpy.dump(circuit, buffer := io.BytesIO())
+            qpy.dump(for_qpy(circuit), buffer := io.BytesIO())
             return buffer.getvalue()
         # Qiskit's OpenQASM 3 writer would round an angle that is within 1e-9 of a fraction of π.
         text = qasm3.dumps(circuit, disable_constants=True) if format == "qasm3" else qasm2.dumps(_split(circuit))
