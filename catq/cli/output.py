@@ -53,7 +53,9 @@ def say_table(columns: Mapping[str, Mapping[str, object]], stderr: bool = False)
 
 
 def say_counts(columns: Mapping[str, Counts], stderr: bool = False) -> None:
-    say_table({title: asdict(counts) for title, counts in columns.items()}, stderr)
+    """The row for Toffoli gates is left out where there are none."""
+    hidden = () if any(counts.toffoli for counts in columns.values()) else ("toffoli",)
+    say_table({title: {k: n for k, n in asdict(c).items() if k not in hidden} for title, c in columns.items()}, stderr)
 
 
 def fail(error: BaseException, as_json: bool) -> None:

@@ -4,20 +4,22 @@ Subroutines and repetitions are counted as if they were unfolded, without unfold
 
 >>> from catq import CCX, Repeat
 >>> counts(CCX)
-Counts(cx=6, t=7, gates=15, depth=11, qubits=3)
+Counts(cx=6, t=7, gates=15, depth=11, qubits=3, toffoli=1)
 >>> counts(Repeat(CCX, 10**9)).cx
 6000000000
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from catq.algebra.counting import maxplus
 from catq.algebra.counting.maxplus import Matrix
 from catq.algebra.counting.outline import Block, blocks, outline, qubits
+from catq.algebra.counting.toffolis import toffoli_count
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier
@@ -28,6 +30,7 @@ from catq.algebra.terms.morphism import Morphism
 from catq.support.limits import require
 
 _Tally = tuple[int, int, int]
+_Weight = Callable[[Morphism], bool]
 _START, _END = -2, -1
 """The rows after those of the lines: where heap lines begin, and the deepest of the lines that have ended."""
 
@@ -41,12 +44,14 @@ class Counts:
     gates: int
     depth: int
     qubits: int
+    toffoli: int = field(default=0, compare=False)
+    """The Toffoli gates before lowering. The other counts include what these are lowered to."""
 
 
 def counts(circuit: Morphism) -> Counts:
     """Count a circuit in the basis CX, H, X, SX, Z, S, Sdg, T, Tdg and Rz."""
     netlist = outline(circuit)
-    return Counts(*tally(netlist), depth(netlist), qubits(netlist))
+    return Counts(*tally(netlist), depth(netlist), qubits(netlist), toffoli_count(circuit))
 
 
 def tally(lowered: Netlist) -> _Tally:
@@ -67,17 +72,30 @@ def _tally(lowered: Netlist, bodies: dict[Morphism, _Tally]) -> _Tally:
         elif not isinstance(op, Barrier):
             gates += uses
             if isinstance(op, Gate):
-                t += uses * (not op.angles[0].is_clifford if op.row is Rz else op in (T, Tdg))
+                t += uses * _is_rotation(op)
             elif op == CX:
                 cx += uses
     return cx, t, gates
 
 
-def depth(lowered: Netlist) -> int:
-    """The longest chain of gates that share lines. A barrier adds no layer, but holds its lines back."""
+def _is_rotation(op: Morphism) -> bool:
+    return isinstance(op, Gate) and (not op.angles[0].is_clifford if op.row is Rz else op in (T, Tdg))
+
+
+def _is_no_barrier(op: Morphism) -> bool:
+    return not isinstance(op, Barrier)
+
+
+def t_depth(circuit: Morphism) -> int:
+    """The most non-Clifford rotations on one chain of gates that share lines, once the circuit is lowered."""
+    return depth(outline(circuit), _is_rotation)
+
+
+def depth(lowered: Netlist, counted: _Weight = _is_no_barrier) -> int:
+    """The longest chain of gates that share lines. One that is not `counted` adds no layer, but holds its lines."""
     if any(isinstance(op, Block) for op in lowered.ops):
-        return _folded_depth(lowered)
-    weights = [_layers(op) for op in lowered.ops]
+        return _folded_depth(lowered, counted)
+    weights = [_layers(op, counted) for op in lowered.ops]
     level, wires, arity, at = [0] * lowered.width, lowered.wires.tolist(), lowered.arity.tolist(), 0
     for index in lowered.op.tolist():
         if arity[index] == 1:
@@ -91,13 +109,13 @@ def depth(lowered: Netlist) -> int:
     return max(level, default=0)
 
 
-def _layers(op: Morphism) -> int:
+def _layers(op: Morphism, counted: _Weight) -> int:
     if isinstance(op, If):
-        return max(depth(lower(branch)) for branch in op.children)
-    return int(not isinstance(op, Barrier))
+        return max(depth(lower(branch), counted) for branch in op.children)
+    return int(counted(op))
 
 
-def _folded_depth(netlist: Netlist) -> int:
+def _folded_depth(netlist: Netlist, counted: _Weight) -> int:
     """The body of each block becomes the matrix of the longest chains from its inputs to its outputs."""
     gates = tally(netlist)[2]
     require(gates, 2**1000, "gates to find the depth of")
@@ -107,16 +125,16 @@ def _folded_depth(netlist: Netlist) -> int:
         size = len(block.body.dom) + 2
         identity = maxplus.nowhere(size, size, dtype)
         np.fill_diagonal(identity, 0)
-        chains[block] = _advance(block.body, identity, chains)
-    return int(_advance(netlist, np.zeros((len(netlist.dom) + 2, 1), dtype), chains).max())
+        chains[block] = _advance(block.body, identity, chains, counted)
+    return int(_advance(netlist, np.zeros((len(netlist.dom) + 2, 1), dtype), chains, counted).max())
 
 
-def _advance(netlist: Netlist, start: Matrix, chains: dict[Morphism, Matrix]) -> Matrix:
+def _advance(netlist: Netlist, start: Matrix, chains: dict[Morphism, Matrix], counted: _Weight) -> Matrix:
     """From a row for each input, `_START` and `_END`, the same for the outputs. Rows are replaced, never changed."""
     level = [start[_START]] * netlist.width + [start[_START], start[_END]]
     for line, row in zip(netlist.frame.inputs, start, strict=False):
         level[line] = row
-    weights = [_layers(op) for op in netlist.ops]
+    weights = [_layers(op, counted) for op in netlist.ops]
     for index, (op, lines) in zip(netlist.op.tolist(), netlist.gates(), strict=True):
         if isinstance(op, Block):
             before = np.array([level[line] for line in (*lines[: len(op.body.dom)], _START, _END)])

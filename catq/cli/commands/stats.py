@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import asdict
 
-from catq.algebra.counting.counts import counts
+from catq.algebra.counting.counts import counts, t_depth
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier
@@ -30,7 +30,8 @@ def command(
     with collected_notes() as notes:
         loaded, format = read_file(read_bytes(source), source_name(source))
     netlist = to_netlist(read(loaded.sound(source_name(source)), declared(heap, garbage, as_program)).circuit)
-    frame, lowered, written = netlist.frame, asdict(counts(netlist)), _as_written(netlist)
+    frame, written = netlist.frame, _as_written(netlist)
+    lowered = asdict(counts(netlist)) | {"t_depth": t_depth(netlist)}
     wires = {"bits": frame.lines.bits, "heap": frame.lines.pick(frame.heap).qubits, "garbage": len(frame.garbage)}
     if as_json:
         rest = {"symbols": netlist.symbols, "operations": written, "notes": notes}
@@ -38,7 +39,8 @@ def command(
         return
     facts = wires | {"symbols": len(netlist.symbols)}
     say(f"{source_name(source)} ({format.name})\n")
-    say_table({"lowered": lowered | {name: count for name, count in facts.items() if count}})
+    rows = {name.replace("_", " "): count for name, count in lowered.items()}
+    say_table({"lowered": rows | {name: count for name, count in facts.items() if count}})
     if written:
         say("")
         say_table({"as written": written})
