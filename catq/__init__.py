@@ -10,6 +10,9 @@ from catq.support.hooks import PROVIDERS as _PROVIDERS
 
 _PROVIDERS["printer"] = "catq.algebra.text.printing"
 _PROVIDERS["notebook cell"] = "catq.drawing.pages:cell"
+_PROVIDERS["filling"] = "catq.algebra.netlists.filling"
+_PROVIDERS["circuit reader"] = "catq.formats.registry:as_morphism"
+_PROVIDERS["angle reader"] = "catq.formats.qiskit.angles:read_angle"
 _PROVIDERS["lq"] = "catq.languages.lq.format"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,8 +2,10 @@ from .algebra.counting.counts import Counts
 from .algebra.netlists.netlist import Netlist
 from .algebra.netlists.rotations import PauliRotation, Unordered
 from .algebra.terms.angles import Angle, pi, symbol
-from .algebra.terms.boxes import Barrier, Box, Delay, Repeat, Subroutine
+from .algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
+from .algebra.terms.bundles import Swap
 from .algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
+from .algebra.terms.gate import Gate
 from .algebra.terms.gates import (
     C3SX,
     CCX,
@@ -62,8 +64,9 @@ from .algebra.terms.gates import (
     Z,
     rotation,
 )
-from .algebra.terms.morphism import Id, Morphism, Wires
+from .algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires
 from .algebra.terms.objects import bit, qubit
+from .algebra.terms.spiders import XSpider, ZSpider
 from .checker.proof import Proof
 from .drawing import draw
 from .formats import dump, dumps, from_pyzx, from_qiskit, load, loads, to_pyzx, to_qiskit
@@ -120,10 +123,13 @@ __all__ = [
     "CRz",
     "CSdg",
     "CatqError",
+    "Choice",
+    "Compose",
     "Counts",
     "DCXdg",
     "Delay",
     "Discard",
+    "Gate",
     "H",
     "Heap",
     "ISWAPdg",
@@ -136,6 +142,8 @@ __all__ = [
     "MeasureInto",
     "Morphism",
     "Netlist",
+    "On",
+    "Opaque",
     "P",
     "PauliRotation",
     "Phase",
@@ -156,16 +164,20 @@ __all__ = [
     "SXdg",
     "Sdg",
     "Subroutine",
+    "Swap",
     "T",
     "Tdg",
+    "Tensor",
     "U",
     "Unordered",
     "Wires",
     "X",
+    "XSpider",
     "XXMinusYY",
     "XXPlusYY",
     "Y",
     "Z",
+    "ZSpider",
     "bit",
     "check",
     "counts",

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 
 from catq.algebra.counting.counts import counts
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, is_circuit, require_morphism
 from catq.checker.diagrams.axioms import substitute
 from catq.checker.proof import Proof
 from catq.drawing.canvas import Patch
@@ -33,8 +33,8 @@ _LONGEST_OPEN = 100
 def to_html(thing: object, steps: int, circuits: Circuits | None = None) -> str:
     """Markup for `markup.STYLE`, with `steps` steps of any proof drawn. `circuits` are a verdict's."""
     match thing:
-        case Morphism():
-            return _circuit(thing)
+        case _ if is_circuit(thing):
+            return _circuit(require_morphism(thing))
         case Law():
             return _law(thing)
         case Proof():

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.gates import Rz
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, Placed
 from catq.formats.notes import note
 from catq.formats.placement import Loaded, Placement, with_comments
 from catq.support.errors import CatqError, InputError, LimitError
@@ -136,6 +136,8 @@ def as_loaded(circuit: Any) -> Loaded:
     """The same as `as_morphism`, with the layout and the scratch bits. A result of `optimize` has them too."""
     if isinstance(circuit, Morphism):
         return Loaded(circuit)
+    if isinstance(circuit, Placed):
+        return Loaded(circuit.circuit)
     if isinstance(loaded := getattr(circuit, "_loaded", circuit), Loaded):
         return loaded
     if isinstance(circuit, os.PathLike):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from catq.algebra.netlists.normal_form import dilate
 from catq.algebra.terms.angles import ZERO
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, require_morphism
 from catq.semantics.linear import Action, Array, StateVector
 
 
@@ -21,7 +21,7 @@ class Channel(StateVector):
     levels = 4
 
     def __call__(self, morphism: Morphism) -> Action:
-        netlist, pure = dilate(morphism), StateVector()
+        netlist, pure = dilate(require_morphism(morphism)), StateVector()
         return self._netlist(netlist.but(phase=ZERO), [_doubled(pure(op)) for op in netlist.ops])
 
     def discard(self, count: int) -> Action:

@@ -22,7 +22,7 @@ from catq.algebra.netlists.normal_form import dilate
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
 from catq.algebra.terms.gate import Gate
-from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled, fold
+from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled, fold, require_morphism
 from catq.support.errors import CatqError
 
 Value = TypeVar("Value")
@@ -68,7 +68,7 @@ class Functor(ABC, Generic[Value]):
         return CatqError(f"{type(self).__name__} gives no meaning to {what}")
 
     def __call__(self, morphism: Morphism) -> Value:
-        return self._image(dilate(morphism))
+        return self._image(dilate(require_morphism(morphism)))
 
     def _image(self, root: Morphism) -> Value:
         netlists: dict[int, Netlist] = {}

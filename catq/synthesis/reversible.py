@@ -8,7 +8,7 @@ from catq.algebra.netlists.conversion import Builder
 from catq.algebra.netlists.netlist import Frame
 from catq.algebra.netlists.normal_form import dilate
 from catq.algebra.terms.gates import CX, H, X
-from catq.algebra.terms.morphism import Id, Morphism, Placed
+from catq.algebra.terms.morphism import Id, Morphism
 from catq.formats import as_morphism
 from catq.support.errors import CatqError
 from catq.synthesis.workspace import Routine, Workspace
@@ -28,7 +28,7 @@ def within(compute: Any, apply: Any) -> Any:
 
 
 def _composable(part: Any) -> Any:
-    return part if hasattr(part, "dagger") or isinstance(part, Placed) else as_morphism(part)
+    return part if hasattr(part, "dagger") else as_morphism(part)
 
 
 def bennett(circuit: Any) -> Morphism:

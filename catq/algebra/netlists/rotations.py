@@ -56,6 +56,8 @@ _AXES: WeakValueDictionary[str, _Axis] = WeakValueDictionary()
 class PauliRotation(Gate):
     """exp(-i angle P / 2), where P has the letter `paulis[i]`, one of I, X, Y and Z, on wire i."""
 
+    __match_args__ = ("paulis", "angle")
+
     def __init__(self, paulis: str, angle: AngleLike) -> None:
         if not isinstance(paulis, str) or not paulis or paulis.strip("IXYZ"):
             raise CatqError(f"a Pauli product is one or more of the letters I, X, Y and Z, not {paulis!r:.60}")

@@ -15,6 +15,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
@@ -22,6 +23,7 @@ from numbers import Rational, Real
 from typing import Any
 
 from catq.support.errors import CatqError
+from catq.support.hooks import provided
 
 SNAP = 1e-12
 """A float this close to a simple multiple of π is read as that multiple."""
@@ -81,13 +83,15 @@ class Angle:
 
     @staticmethod
     def of(value: AngleLike) -> Angle:
-        """Read a number as radians, and a string as the name of a symbol."""
+        """Read a number as radians, a string as the name of a symbol, and Qiskit's expressions of `Parameter`s."""
         if isinstance(value, Angle):
             return value
         if isinstance(value, str):
             return symbol(value)
         if isinstance(value, Fraction):
             return Angle(radians=value)
+        if not isinstance(value, float) and _is_expression(value):
+            return provided("angle reader")(value)
         radians = _finite(value)
         if abs(radians) < 1000:
             for denominator in _SIMPLE_DENOMINATORS:
@@ -279,6 +283,11 @@ def _collected(terms: Iterable[tuple[Symbol, Fraction]]) -> tuple[tuple[Symbol, 
     for name, coefficient in terms:
         sums[name] = _sum(sums.get(name, _NOTHING), coefficient)
     return tuple(sorted(term for term in sums.items() if term[1]))
+
+
+def _is_expression(value: object) -> bool:
+    qiskit = sys.modules.get("qiskit.circuit")
+    return bool(qiskit and isinstance(value, qiskit.ParameterExpression))
 
 
 def _finite(value: object) -> float:

@@ -22,6 +22,8 @@ def _text(name: object) -> str:
 class Box(Morphism):
     """An unknown unitary circuit. Boxes with one name and width are one circuit."""
 
+    __match_args__ = ("name", "dom", "inverted")
+
     def __init__(self, name: str, wires: TyLike, inverted: bool = False) -> None:
         self.name, self.inverted = _text(name), bool(inverted)
         ty = Ty.of(wires)
@@ -38,15 +40,22 @@ class Box(Morphism):
 
 
 class Subroutine(Morphism):
-    """A circuit with a name. It means its `body`; `inverted` only says that it is shown as name†."""
+    """A circuit with a name. It means its `body`; `inverted` only says that it is shown as name†.
 
-    def __init__(self, name: str, body: Morphism, inverted: bool = False) -> None:
-        self.name, self.body, self.inverted = _text(name), require_morphism(body), bool(inverted)
+    `no_control` says that it prepares what another such call undoes, so that a control may pass both by. That changes
+    no meaning: the control is left out only where the checker accepts a proof that it can be.
+    """
+
+    __match_args__ = ("name", "body", "inverted")
+
+    def __init__(self, name: str, body: Morphism, inverted: bool = False, *, no_control: bool = False) -> None:
+        self.name, self.body, self.inverted = _text(name), (body := require_morphism(body)), bool(inverted)
+        self.no_control = bool(no_control)
         self._declare(body.dom, body.cod, body.traits, max(1, body.size))
 
     @property
     def label(self) -> tuple[Any, ...]:
-        return (self.name, self.inverted)
+        return (self.name, self.inverted, True) if self.no_control else (self.name, self.inverted)
 
     @property
     def children(self) -> tuple[Morphism, ...]:
@@ -54,18 +63,20 @@ class Subroutine(Morphism):
 
     @classmethod
     def _make(cls, label: Sequence[Any], children: Sequence[Morphism]) -> Morphism:
-        (name, inverted), (body,) = label, children
-        return Subroutine(name, body, inverted)
+        (name, inverted, *flags), (body,) = label, children
+        return Subroutine(name, body, inverted, no_control=any(flags))
 
     def _dagger(self, children: Sequence[Morphism]) -> Morphism:
-        return Subroutine(self.name, children[0], not self.inverted)
+        return Subroutine(self.name, children[0], not self.inverted, no_control=self.no_control)
 
 
 class Repeat(Morphism):
     """`body >> body >> ...`, `times` times, kept folded."""
 
+    __match_args__ = ("body", "times")
+
     def __init__(self, body: Morphism, times: int) -> None:
-        if require_morphism(body).dom != body.cod:
+        if (body := require_morphism(body)).dom != body.cod:
             raise CatqError(f"cannot repeat a circuit from {body.dom.describe()} to {body.cod.describe()}")
         self.body, self.times = body, whole(times, "the number of repetitions")
         self._declare(body.dom, body.cod, body.traits, max(1, body.size) * self.times)
@@ -81,6 +92,8 @@ class Repeat(Morphism):
 
 class Barrier(Morphism):
     """The identity, across which nothing is rewritten."""
+
+    __match_args__ = ("dom",)
 
     def __init__(self, wires: TyLike = 1, name: str = "") -> None:
         self.name = _text(name)

@@ -3,7 +3,7 @@
 A bundle is one more kind of wire. No gate fits it and nothing is controlled by it, so whatever holds
 of a term with bundles, by the axioms alone, holds for every width.
 
->>> swap(1, 2)
+>>> Swap(1, 2)
 Wires([2, 0, 1])
 """
 
@@ -32,7 +32,7 @@ def numbered(wires: Ty) -> int:
     return len(wires) - len(wires.kinds.lstrip(QUBIT + BIT))
 
 
-def swap(upper: TyLike, lower: TyLike) -> Morphism:
+def Swap(upper: TyLike, lower: TyLike) -> Morphism:
     """The symmetry: the `upper` wires cross below the `lower` ones."""
     top, bottom = Ty.of(upper), Ty.of(lower)
     return Wires([*range(len(bottom), len(bottom) + len(top)), *range(len(bottom))], top @ bottom)

@@ -18,6 +18,7 @@ _NO_WIRES = Ty("")
 class _End(Morphism):
     """Where wires begin or end."""
 
+    __match_args__ = ("wires",)
     wires: Ty
 
     @property
@@ -82,6 +83,8 @@ class If(Morphism):
     The branches act on the wires below those bits. With `inclusive` they act on all the wires, so
     they may overwrite the bits that were tested.
     """
+
+    __match_args__ = ("then", "otherwise", "pattern")
 
     def __init__(
         self, then: Morphism, otherwise: Morphism | None = None, pattern: str = "1", inclusive: bool = False

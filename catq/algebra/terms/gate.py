@@ -64,6 +64,7 @@ class Gate(Morphism):
         self._declare(ty, ty, traits)
         self.__dict__["_hash"] = hash((row.name, angles))
 
+    __match_args__ = ("row", "angles")
     row: Row
     angles: tuple[Angle, ...]
 

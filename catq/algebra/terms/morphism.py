@@ -18,6 +18,7 @@ from __future__ import annotations
 
 import itertools
 import operator
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -115,15 +116,17 @@ class Morphism(Displayed):
         """The names of its unknown angles, sorted."""
         return tuple(sorted({name for node in walk(self, _symbolic_children) for name in node._own_symbols()}))
 
-    def subs(self, values: Mapping[Any, AngleLike]) -> Morphism:
-        """Give symbols values. A key is a name, a symbol or a Qiskit `Parameter`.
+    def subs(self, values: Mapping[Any, Any]) -> Morphism:
+        """Give symbols angles and boxes circuits, all at once. A key is a name, a symbol, a `Box` or a `Parameter`.
 
         A non-linear expression from Qiskit is evaluated if all of its symbols get numbers, and refused if only some do.
         """
-        given = assignment(values, self.symbols)
-        return fold(
+        angles, circuits = provided("filling").sorted_out(self, values)
+        given = assignment(angles, self.symbols)
+        result = fold(
             self, lambda m, parts: m._subs(given, parts) if m.traits & Trait.SYMBOLIC else m, _symbolic_children
         )
+        return provided("filling").with_circuits(result, circuits) if circuits else result
 
     def dagger(self) -> Morphism:
         """The inverse. The dagger of `Heap` asserts that its wires are 0."""
@@ -152,13 +155,22 @@ class Morphism(Displayed):
     def __rshift__(self, other: Morphism | Placed) -> Morphism:
         if isinstance(other, Placed):
             other = On(other.body, other.wires, self.cod)
-        return Compose(self, other) if isinstance(other, Morphism) else NotImplemented
+        return _joined(Compose, self, other)
 
-    def __matmul__(self, other: Morphism) -> Morphism:
-        return Tensor(self, other) if isinstance(other, Morphism) else NotImplemented
+    def __matmul__(self, other: Morphism | Placed) -> Morphism:
+        return _joined(Tensor, self, other)
 
-    def __or__(self, other: Morphism) -> Morphism:
-        return Choice(self, other) if isinstance(other, Morphism) else NotImplemented
+    def __or__(self, other: Morphism | Placed) -> Morphism:
+        return _joined(Choice, self, other)
+
+    def __rrshift__(self, other: object) -> Morphism:
+        return _joined(Compose, other, self)
+
+    def __rmatmul__(self, other: object) -> Morphism:
+        return _joined(Tensor, other, self)
+
+    def __ror__(self, other: object) -> Morphism:
+        return _joined(Choice, other, self)
 
     def __hash__(self) -> int:
         if "_hash" not in self.__dict__:
@@ -193,6 +205,14 @@ class Morphism(Displayed):
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """A notebook stores this text beside the picture, so a long circuit is only described."""
         printer.text(repr(self) if self.size <= 1000 else f"<a circuit of over 1,000 gates on {self.dom.describe()}>")
+
+
+def _joined(operation: Callable[[Morphism, Morphism], Morphism], left: object, right: object) -> Any:
+    if isinstance(left, Morphism) and isinstance(right, Morphism):
+        return operation(left, right)
+    if is_circuit(left) and is_circuit(right):
+        return operation(require_morphism(left), require_morphism(right))
+    return NotImplemented
 
 
 def _rebuild(records: list[tuple[type[Morphism], tuple[Any, ...], list[int]]]) -> Morphism:
@@ -239,6 +259,8 @@ def fold(
 class Id(Morphism):
     """Wires that pass straight through."""
 
+    __match_args__ = ("dom",)
+
     def __init__(self, wires: TyLike = 1) -> None:
         ty = Ty.of(wires)
         self._declare(ty, ty, size=0)
@@ -250,6 +272,8 @@ class Id(Morphism):
 
 class Wires(Morphism):
     """A rewiring: the wire that enters at place i leaves at place `targets[i]`."""
+
+    __match_args__ = ("targets", "dom")
 
     def __init__(self, targets: Iterable[int], dom: TyLike | None = None) -> None:
         self.targets = wire_numbers(targets)
@@ -270,6 +294,8 @@ class Wires(Morphism):
 
 class _Chain(Morphism):
     """An associative product. Joining takes constant time, and the parts are listed on first use."""
+
+    __match_args__ = ("first", "rest")
 
     def _join(self, pieces: tuple[Morphism, ...], dom: Ty, cod: Ty) -> None:
         traits = size = length = 0
@@ -294,12 +320,20 @@ class _Chain(Morphism):
         return tuple(parts)
 
     @property
+    def first(self) -> Morphism:
+        return self.parts[0]
+
+    @property
+    def rest(self) -> Morphism:
+        return self.with_children(self.parts[1:]) if len(self.parts) > 2 else self.parts[1]
+
+    @property
     def children(self) -> tuple[Morphism, ...]:
         return self.parts
 
 
 class Compose(_Chain):
-    """`f >> g`: f, then g."""
+    """`f >> g`: f, then g. `parts` lists a whole chain, which is also its `first` part and then the `rest`."""
 
     def __init__(self, first: Morphism, second: Morphism, *rest: Morphism) -> None:
         pieces = (first, second, *rest)
@@ -321,7 +355,7 @@ def _mismatch(left: Ty, right: Ty) -> str:
 
 
 class Tensor(_Chain):
-    """`f @ g`: f above g."""
+    """`f @ g`: f above g. `parts` lists a whole column, which is also its `first` part above the `rest`."""
 
     def __init__(self, first: Morphism, second: Morphism, *rest: Morphism) -> None:
         pieces = (first, second, *rest)
@@ -345,6 +379,8 @@ class Choice(Morphism):
 
     A branch may borrow wires from the heap if it gives them back with `Heap(n).dagger()`.
     """
+
+    __match_args__ = ("then", "otherwise")
 
     def __init__(self, then: Morphism, otherwise: Morphism) -> None:
         if then.dom != otherwise.dom:
@@ -385,6 +421,8 @@ class On(Morphism):
     Its outputs take the places of its inputs, in order. Places left over close up, and outputs left
     over go to the bottom.
     """
+
+    __match_args__ = ("body", "wires", "dom")
 
     def __init__(self, body: Morphism, wires: Iterable[int], dom: TyLike) -> None:
         self.body, self.wires = body, wire_numbers(wires)
@@ -429,15 +467,58 @@ class On(Morphism):
 
 @dataclass(frozen=True)
 class Placed:
-    """A morphism on chosen wires of a circuit whose width is not known yet."""
+    """A morphism on chosen wires. After or before a circuit it is as wide as that, and elsewhere it is `circuit`."""
 
     body: Morphism
     wires: tuple[int, ...]
 
-    def __rshift__(self, other: object) -> Morphism:
-        if isinstance(other, Morphism):
-            return On(self.body, self.wires, other.dom) >> other
-        raise CatqError(f"the width of the circuit is not known; start it with `Id(n) >> {self}`")
+    @property
+    def circuit(self) -> Morphism:
+        """The body on as few wires as hold it. Those that it does not touch are qubits."""
+        kinds = dict(zip(wire_numbers(self.wires), self.body.dom.kinds, strict=False))
+        row = Ty.of(max(0, max(kinds, default=-1) + 1))
+        row = Ty("".join(kinds.get(wire, kind) for wire, kind in enumerate(row.kinds)))
+        return self.body if row == self.body.dom and self.wires == tuple(range(len(row))) else self._on(row)
+
+    def _on(self, row: Ty) -> Morphism:
+        return On(self.body, self.wires, row)
+
+    def dagger(self) -> Placed | Morphism:
+        keeps_places = len(self.body.dom) == len(self.body.cod)
+        return Placed(self.body.dagger(), self.wires) if keeps_places else self.circuit.dagger()
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "circuit":
+            raise AttributeError(name)
+        return getattr(self.circuit, name)
+
+    @overload
+    def __rshift__(self, other: Placed) -> Placed: ...
+    @overload
+    def __rshift__(self, other: Morphism) -> Morphism: ...
+    def __rshift__(self, other: object) -> Any:
+        if isinstance(other, Placed):
+            return self._then(other)
+        return self._on((after := require_morphism(other)).dom) >> after if is_circuit(other) else NotImplemented
+
+    def _then(self, other: Placed) -> Placed:
+        """Both as one body, on the wires that either touches."""
+        if any(len(each.body.dom) != len(each.body.cod) for each in (self, other)):
+            raise CatqError(f"the width of the circuit is not known; start it with `Id(n) >> {self}`")
+        wires = tuple(dict.fromkeys(self.wires + other.wires))
+        kinds = {
+            wire: kind for each in (other, self) for wire, kind in zip(each.wires, each.body.dom.kinds, strict=False)
+        }
+        row = Ty("".join(kinds.get(wire, qubit.kinds) for wire in wires))
+        is_whole = wires == self.wires and row == self.body.dom
+        body = self.body if is_whole else On(self.body, map(wires.index, self.wires), row)
+        return Placed(body >> Placed(other.body, tuple(map(wires.index, other.wires))), wires)
+
+    def __rrshift__(self, other: object) -> Morphism:
+        return require_morphism(other) >> self if is_circuit(other) else NotImplemented
+
+    __matmul__, __rmatmul__ = Morphism.__matmul__, Morphism.__rmatmul__
+    __or__, __ror__ = Morphism.__or__, Morphism.__ror__
 
     def __repr__(self) -> str:
         return str(provided("printer").placed_text(self.body, self.wires))
@@ -448,12 +529,22 @@ def rewiring(sources: Sequence[int], dom: TyLike) -> Morphism:
     return Wires(sorted(range(len(sources)), key=sources.__getitem__), dom)
 
 
+def is_circuit(value: object) -> bool:
+    """Is it a morphism, a placed one, or a circuit or an operation of Qiskit's?"""
+    qiskit = sys.modules.get("qiskit.circuit")
+    return isinstance(value, Morphism | Placed) or bool(
+        qiskit and isinstance(value, qiskit.QuantumCircuit | qiskit.Operation)
+    )
+
+
 def require_morphism(part: object) -> Morphism:
-    """A part of a term, which cannot be a circuit of another kind."""
-    if not isinstance(part, Morphism):
-        cause = f"a term is built from morphisms, not from a {type(part).__name__}"
-        raise CatqError(f"{cause}; `catq.from_qiskit` and `catq.load` give one")
-    return part
+    """A part of a term, as a morphism."""
+    if isinstance(part, Morphism):
+        return part
+    if not is_circuit(part):
+        cause = f"a term is built from morphisms and Qiskit circuits, not from a {type(part).__name__}"
+        raise CatqError(f"{cause}; `catq.load` reads a file")
+    return part.circuit if isinstance(part, Placed) else provided("circuit reader")(part)
 
 
 def wire_numbers(wires: Iterable[int]) -> tuple[int, ...]:

@@ -99,7 +99,7 @@ def _arguments(node: Morphism, inner: list[_Text]) -> list[str]:
         case Box():
             return [repr(node.name), repr(node.dom)] + ["inverted=True"] * node.inverted
         case Subroutine():
-            return [repr(node.name), *texts] + ["inverted=True"] * node.inverted
+            return [repr(node.name), *texts] + ["inverted=True"] * node.inverted + ["no_control=True"] * node.no_control
         case Repeat():
             return [*texts, str(node.times)]
         case Delay():

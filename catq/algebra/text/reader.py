@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from catq.support.errors import InputError, LimitError
 from catq.support.limits import MAX_FILE_BYTES, MAX_NESTING
 
-VERSION = 1
+VERSION = 2
 MAX_DIGITS = 1000
 STRING = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
 
@@ -130,8 +130,10 @@ class Reader:
     def _skip_version(self) -> None:
         if self.word == "version" and self.peek() == "number":
             self.advance()
-            if self.word != str(VERSION):
-                raise self.error(f"this catq reads version {VERSION} of the syntax, not {self.word[:20]}; upgrade catq")
+            if self.word not in map(str, range(1, VERSION + 1)):  # Each version only adds to the one before.
+                raise self.error(
+                    f"this catq reads the syntax up to version {VERSION}, not {self.word[:20]}; upgrade catq"
+                )
             self.advance()
             self.end_statement()
 

@@ -88,11 +88,21 @@ class Scope:
 
     def as_a(self, sort: Sort, given: Value) -> Any:
         """The value, which must be of this sort."""
+        if sort is CIRCUIT and isinstance(given.value, Placed):
+            try:
+                return self._settled(given.value)
+            except CatqError as error:
+                raise self._placed(error, given.at) from None
         if sort.holds(given.value):
             return to_angle(given.value) if sort is ANGLE else given.value
         if given.unknown:
             raise self._no_such_name(given.unknown, given.at)
         raise self.reader.error(f"expected {sort.name}, not {_describe(given.value)}", given.at)
+
+    def _settled(self, placed: Placed) -> Morphism:
+        _require_numbered(placed.body.dom)
+        self._count_wires(circuit := placed.circuit)
+        return circuit
 
     def _no_such_name(self, name: str, at: int) -> InputError:
         known = {word.lower(): word for word in (*sorted(vocabulary.words()), *self.names)}
@@ -183,11 +193,11 @@ class Scope:
         placed = Placed(body, tuple([self.as_a(WHOLE, given) for given in inputs[1 : len(inputs) - wide]]))
         return _on_row(placed, Ty.of(self.as_a(WIRES, inputs[-1]))) if wide else placed
 
-    def _compose(self, inputs: list[Value], operators: list[int]) -> Morphism:
+    def _compose(self, inputs: list[Value], operators: list[int]) -> Morphism | Placed:
         """A gate placed with `on` takes its width from the part before it, or else from the next that has one."""
         whole = next((given for given in inputs if not isinstance(given.value, Placed)), None)
         if whole is None:
-            raise self.reader.error("the width of the circuit is not known; start it with `Id(n) >>`", inputs[0].at)
+            return self._chained([given.value for given in inputs])
         row, parts = self.as_a(CIRCUIT, whole).dom, list[Morphism]()
         for given, before in zip(inputs, [0, *operators], strict=True):
             placed = isinstance(given.value, Placed)
@@ -202,6 +212,14 @@ class Scope:
             parts.append(part)
             row = part.cod
         return Compose(*parts)
+
+    def _chained(self, gates: list[Placed]) -> Placed:
+        chain = gates[0]
+        for gate in gates[1:]:
+            _require_numbered(chain.body.dom @ gate.body.dom)
+            self._bytes += len(chain.wires) * _BYTES_PER_LISTED_WIRE
+            self._count_wires((chain := chain >> gate).body)
+        return chain
 
     def _operate(self, sign: str, inputs: list[Value]) -> Any:
         if sign == "|":
@@ -239,7 +257,7 @@ def _require_few_controls(controls: int | str, width: int) -> None:
 
 def _describe(value: Any) -> str:
     if isinstance(value, Placed):
-        return "a gate on wires of no known width; give it `width=`, or put it after `Id(n) >>`"
+        return "a circuit"
     kinds = {Morphism: "a circuit", Angle: "an angle", Ty: "a row of wires", str: "a string", tuple: "this list"}
     other = "a fraction" if isinstance(value, Fraction) else f"{value!r:.40}" if isinstance(value, int | float) else ""
     return next((name for kind, name in kinds.items() if isinstance(value, kind)), other)

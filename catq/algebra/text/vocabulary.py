@@ -10,11 +10,12 @@ from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.rotations import PauliRotation, Unordered
 from catq.algebra.terms.angles import Angle, pi, symbol
 from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
-from catq.algebra.terms.bundles import swap
+from catq.algebra.terms.bundles import Swap
 from catq.algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
 from catq.algebra.terms.gate import TABLE
 from catq.algebra.terms.morphism import Id, Morphism, Placed, Wires
 from catq.algebra.terms.objects import Ty, bit, qubit
+from catq.algebra.terms.spiders import XSpider, ZSpider
 from catq.support.errors import CatqError
 
 
@@ -71,9 +72,11 @@ _FUNCTIONS = {
     "Heap": Function(Heap, 0, {"wires": WIRES}),
     "Discard": Function(Discard, 0, {"wires": WIRES}),
     "Wires": Function(Wires, 1, {"targets": _NUMBERS, "dom": WIRES}),
-    "Swap": Function(swap, 2, {"upper": WIRES, "lower": WIRES}),
+    "Swap": Function(Swap, 2, {"upper": WIRES, "lower": WIRES}),
     "Box": Function(Box, 2, {"name": _TEXT, "wires": WIRES, "inverted": _FLAG}),
-    "Subroutine": Function(Subroutine, 2, {"name": _TEXT, "body": CIRCUIT, "inverted": _FLAG}),
+    "Subroutine": Function(Subroutine, 2, {"name": _TEXT, "body": CIRCUIT, "inverted": _FLAG, "no_control": _FLAG}),
+    "ZSpider": Function(ZSpider, 2, {"inputs": WHOLE, "outputs": WHOLE, "angle": ANGLE}),
+    "XSpider": Function(XSpider, 2, {"inputs": WHOLE, "outputs": WHOLE, "angle": ANGLE}),
     "Unordered": Function(Unordered, 2, {"name": _TEXT, "body": CIRCUIT, "inverted": _FLAG}),
     "PauliRotation": Function(PauliRotation, 2, {"paulis": _TEXT, "angle": ANGLE}),
     "Repeat": Function(Repeat, 2, {"body": CIRCUIT, "times": WHOLE}),

@@ -9,15 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from catq.algebra.netlists.conversion import to_term
-from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.filling import filled
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Box
 from catq.algebra.terms.effects import Discard, Heap
 from catq.algebra.terms.gates import X
-from catq.algebra.terms.morphism import Id, Morphism, Trait, fold, walk
+from catq.algebra.terms.morphism import Id, Morphism, walk
 from catq.algebra.terms.objects import qubit
-from catq.checker.senses import Rejected
 
 Sides = tuple[Morphism, Morphism]
 
@@ -48,17 +46,4 @@ def variables(sides: Sides) -> set[str]:
 
 def substitute(term: Morphism, values: Mapping[str, Any]) -> Morphism:
     """Give symbols angles and boxes circuits, by name and all at once."""
-
-    def parts(node: Morphism) -> tuple[Morphism, ...]:
-        return node.children if node.traits & Trait.UNKNOWN else ()
-
-    def filled(node: Morphism, children: list[Morphism]) -> Morphism:
-        if isinstance(node, Box) and isinstance(value := values.get(node.name), Morphism):
-            if not value.dom == value.cod == node.dom:
-                raise Rejected(f"the value of {node.name} has the wrong width")
-            return value.dagger() if node.inverted else value
-        if not children:
-            return node
-        return to_term(node.but(ops=children)) if isinstance(node, Netlist) else node.with_children(children)
-
-    return fold(term.subs({name: value for name, value in values.items() if isinstance(value, Angle)}), filled, parts)
+    return filled(term.subs({name: value for name, value in values.items() if isinstance(value, Angle)}), values)

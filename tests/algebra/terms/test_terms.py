@@ -153,7 +153,7 @@ def test_declared_heap_and_garbage():
         (lambda: Id(2) >> CX.on(0, 0), "named twice"),
         (lambda: Id(2) >> CX.on(0, 2), "has 2 wires"),
         (lambda: Measure >> H.on(0), "those are bit"),
-        (lambda: H.on(0) >> H.on(1), r"Id\(n\)"),
+        (lambda: catq.Discard(1).on(0) >> H.on(1), r"Id\(n\)"),
         (lambda: Wires([0, 2]), "each of 0 to 1"),
         (lambda: Measure.dagger(), "cannot invert"),
         (lambda: Id(-1), "whole number"),

@@ -80,13 +80,13 @@ def test_definitions_comments_and_continued_lines():
         ("Rz(1/0)", "1:5: cannot divide by zero"),
         ("Rz(a*a)", "1:5: angles are linear"),
         ("Id(2) >> CX.on(0, 2)", "1:10: cannot put CX on wires"),
-        ("H.on(0)", "1:1: expected a circuit, not a gate on wires of no known width"),
+        ("CX.on(0, 0)", "1:1: cannot put CX on wires .0, 0.: a wire is named twice"),
         ("H | CX", "1:3: cannot choose"),
         ("f = H\nf = X\nf", "2:1: 'f' is defined twice"),
         ("Box('f, 1)", "1:5: this string has no closing quote"),
         ("__import__('os').system('true')", "1:1: nothing is named"),
         ("H.__class__()", "1:3: a circuit has the methods"),
-        ("version 2\nH", "1:9: .*upgrade catq"),
+        ("version 3\nH", "1:9: .*upgrade catq"),
     ],
 )
 def test_errors_name_their_place(text, message):
