@@ -1,0 +1,1 @@
+"""Clifford+T circuits that come within a tolerance of general rotations."""

@@ -1,0 +1,1 @@
+"""Writing the result in the gates that the user asks for."""
