@@ -98,3 +98,16 @@ def between_fences(circuit: Morphism, improve: Callable[[Netlist], Sequence[Step
     """Run `improve` on each unitary stretch. It gets a plain lowered netlist, and must end in one as wide."""
     parts = stretches(circuit)
     return parts.replaced({part: improve(parts.cut(part)) for part in parts.even}, note)
+
+
+def with_chains(node: Morphism, chains: Sequence[Sequence[Step]], note: str = "") -> Step:
+    """The step that replaces each child of `node` by the end of its chain, if that has steps."""
+    children = [chain[-1].to if chain else child for child, chain in zip(node.children, chains, strict=True)]
+    listed = [(index, list(chain)) for index, chain in enumerate(chains) if chain]
+    return Step("inside", node.with_children(children), {"chains": listed}, note=note)
+
+
+def in_blocks(op: Morphism, improve: Callable[[Netlist], Sequence[Step]]) -> list[Step]:
+    """Run `improve` on each block of an op of control flow, such as the branches of an `If`."""
+    chains = [improve(block) if isinstance(block, Netlist) else () for block in op.children]
+    return [with_chains(op, chains)] if any(chains) else []

@@ -120,7 +120,9 @@ def applied(matrix: Array, array: Array, axes: Sequence[int]) -> Array:
 
 
 def norm(matrix: Array) -> float:
-    """A bound on the operator norm: the lesser of the Frobenius norm and Schur's bound."""
+    """A bound on the operator norm: the lesser of the Frobenius norm and Schur's bound. On one qubit it is tight."""
+    if matrix.shape == (2, 2):
+        return float(np.linalg.norm(matrix, 2)) * (1 + 64 * ROUNDING)
     sizes = np.abs(matrix)
     return math.sqrt(min(np.vdot(sizes, sizes), sizes.sum(axis=0).max() * sizes.sum(axis=1).max()))
 

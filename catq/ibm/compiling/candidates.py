@@ -19,6 +19,7 @@ from catq.algebra.terms.morphism import Morphism, Tensor
 from catq.checker.proof import Step
 from catq.ibm.coupling import branch_lines
 from catq.optimizer.parts import Parts
+from catq.optimizer.parts import with_chains as with_chains
 from catq.question.exports import padded
 
 
@@ -63,10 +64,3 @@ def in_branches(netlist: Netlist, improve: Callable[[Netlist, Sequence[int]], Se
             if any(found):
                 chains[at] = [with_chains(parts.cut(at), [[with_chains(op, found)]])]
     return parts.replaced(chains, note)
-
-
-def with_chains(node: Morphism, chains: Sequence[Sequence[Step]], note: str = "") -> Step:
-    """The step that replaces each child of `node` by the end of its chain, if that has steps."""
-    children = [chain[-1].to if chain else child for child, chain in zip(node.children, chains, strict=True)]
-    listed = [(index, list(chain)) for index, chain in enumerate(chains) if chain]
-    return Step("inside", node.with_children(children), {"chains": listed}, note=note)

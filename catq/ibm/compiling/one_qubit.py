@@ -9,16 +9,14 @@ A *turn* is a rotation about Z, which IBM's devices do in software, and a *pulse
 
 from __future__ import annotations
 
-import cmath
-import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from catq.algebra.terms.angles import ZERO, Angle, pi
-from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import SX, U1, U2, U3, P, Rx, Rz, U, X, rotation
 from catq.algebra.terms.morphism import Morphism
-from catq.support.caching import cached_by_op
+from catq.optimizer.phases import euler_angles, first_column
+from catq.optimizer.phases import phase_between as phase_between
 
 QUARTER = pi / 2
 
@@ -34,7 +32,7 @@ class Fused:
     def of(run: Iterable[Morphism]) -> Fused:
         """Exactly the run, as one pulse of π, or as pulses of π/2 with no Clifford turn between two of them."""
         writer = _Writer()
-        for theta, phi, lam, _ in map(_euler, run):
+        for theta, phi, lam, _ in map(euler_angles, run):
             writer.turn(lam)
             if theta:
                 writer.quarter_pulse()
@@ -47,7 +45,7 @@ class Fused:
     @staticmethod
     def from_matrix(run: Iterable[Morphism]) -> Fused:
         """A run with no symbols in at most two pulses, to the precision of floats."""
-        a, b = _special(run)
+        a, b = first_column(run)
         found = Fused.of([rotation([[a, -b.conjugate()], [b, a.conjugate()]])])
         return Fused(tuple(turn.rounded() for turn in found.turns), found.pulses)
 
@@ -120,40 +118,3 @@ class _Writer:
         if self.flipped:
             turns = [*turns[:-2], turns[-2] + pi, pi - turns[-1]]
         return Fused(tuple(turns), (QUARTER,) * (len(turns) - 1))
-
-
-def phase_between(old: Sequence[Morphism], new: Sequence[Morphism]) -> Angle:
-    """The exact angle γ for which the run `old` is exp(iγ) times the run `new`, if the two are equal up to phase.
-
-    Each gate is a known phase times a matrix of determinant 1, which leaves only a sign to be found numerically.
-    """
-    (a, b), (c, d) = _special(old), _special(new)
-    total = pi if (a * c.conjugate() + b * d.conjugate()).real < 0 else ZERO
-    for sign, run in ((1, old), (-1, new)):
-        for phase in filter(None, map(_phase, run)):
-            total += phase if sign > 0 else -phase
-    return total.reduced()
-
-
-@cached_by_op
-def _euler(gate: Morphism) -> tuple[Angle, ...]:
-    assert isinstance(gate, Gate)
-    return gate.euler
-
-
-@cached_by_op
-def _phase(gate: Morphism) -> Angle:
-    """The gate is this phase times a matrix of determinant 1."""
-    _, phi, lam, gamma = _euler(gate)
-    return gamma + (phi + lam) / 2
-
-
-def _special(run: Iterable[Morphism]) -> tuple[complex, complex]:
-    """The first column of the product of the gates' matrices of determinant 1, with every symbol as 0."""
-    a, b = 1 + 0j, 0j
-    for angles in map(_euler, run):
-        theta, phi, lam = (float(angle.half_turns % 4) * math.pi + float(angle.radians) for angle in angles[:3])
-        c = cmath.rect(math.cos(theta / 2), -(phi + lam) / 2)
-        d = cmath.rect(math.sin(theta / 2), (phi - lam) / 2)
-        a, b = c * a - d.conjugate() * b, d * a + c.conjugate() * b
-    return a, b
