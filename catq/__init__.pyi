@@ -5,6 +5,7 @@ from .algebra.terms.angles import Angle, pi, symbol
 from .algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from .algebra.terms.bundles import Swap
 from .algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
+from .algebra.terms.flow import Assign, Switch, While
 from .algebra.terms.gate import Gate
 from .algebra.terms.gates import (
     C3SX,
@@ -116,6 +117,7 @@ __all__ = [
     "U2",
     "U3",
     "Angle",
+    "Assign",
     "Barrier",
     "Box",
     "CRx",
@@ -165,11 +167,13 @@ __all__ = [
     "Sdg",
     "Subroutine",
     "Swap",
+    "Switch",
     "T",
     "Tdg",
     "Tensor",
     "U",
     "Unordered",
+    "While",
     "Wires",
     "X",
     "XSpider",

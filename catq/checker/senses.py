@@ -15,6 +15,7 @@ from enum import IntEnum
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Repeat
+from catq.algebra.terms.flow import While
 from catq.algebra.terms.morphism import Choice, Morphism, Trait
 
 TOLERANCE = 1e-7
@@ -114,10 +115,12 @@ class Claim:
         """What the children of two nodes need. Functions compose as functions, if nothing else is in the nodes."""
         if isinstance(before, Choice):
             return self.under_control()
+        if isinstance(before, While):
+            return self.of_law()
         return self if before.is_classical and after.is_classical else self.of_part()
 
     def of_law(self) -> Claim:
-        """A law is used any number of times, and at places that need not be convex, so it may round nothing."""
+        """A law, like the body of a loop, is used any number of times, so it may round nothing."""
         return replace(self.of_part(), tolerance=0.0)
 
 

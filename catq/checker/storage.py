@@ -17,6 +17,7 @@ from catq.algebra.netlists.rotations import PauliRotation, Unordered
 from catq.algebra.terms.angles import Angle, Symbol
 from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
+from catq.algebra.terms.flow import Assign, Switch, While
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, walk
 from catq.algebra.terms.objects import BIT, QUBIT, Ty
@@ -27,7 +28,7 @@ FORMAT, VERSION = "catq-proof", 2
 
 _KINDS = (Id, Wires, Gate, Compose, Tensor, Choice, On, Netlist, Heap, AssertZero, Discard, Effect, If)
 _BOXES = (Box, Subroutine, Repeat, Barrier, Delay, Opaque, PauliRotation, Unordered)
-_NODES: dict[str, type[Morphism]] = {kind.__name__: kind for kind in (*_KINDS, *_BOXES)}
+_NODES: dict[str, type[Morphism]] = {kind.__name__: kind for kind in (*_KINDS, *_BOXES, Switch, While, Assign)}
 
 
 def proof_to_text(proof: Any) -> str:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Sequence
 
+from catq.algebra.classical.spelling import spelled
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import AssertZero, Discard, Heap, If, Measure, MeasureInto, Reset
+from catq.algebra.terms.flow import JUMPS, Assign, Switch, While
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import SWAP, Phase, X, Z
 from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, as_controlled
@@ -117,6 +119,11 @@ class _Tracer:
                 self._choice(node, tracks)
             case If():
                 self._feed_forward(node, tracks)
+            case Switch() | While():
+                self._flow(node, tracks, above)
+            case Assign():
+                text = f"{', '.join(f'b{target}' for target in node.targets)} = {spelled(node.value)}"
+                self._mark(Element(Shape.GATE, tracks, shown(text), content=node), above)
             case Repeat():
                 self._frame(node.body, tracks, above, f"× {number(node.times)}")
             case Subroutine():
@@ -216,6 +223,22 @@ class _Tracer:
             self._frame(node.otherwise, rest, above, taps=[Tap(above, "10"[int(node.pattern)], True)])
         else:
             self._frame(node.otherwise, rest, above, "else")
+
+    def _flow(self, node: Switch | While, tracks: list[int], above: int) -> None:
+        """A frame for each block. Its title calls the tested bits b0, b1 and so on, from the top."""
+        test, inner = spelled(node.test), list(node.inner(tracks))
+        if isinstance(node, While):
+            titles = [f"while {test}" if node.most is None else f"while {test}, × {number(node.most)} at most"]
+            inner += self.fresh(JUMPS.kinds * node.jumps, tracks[-1] if tracks else above)
+            self._end(Shape.HEAP, inner[len(tracks) :])
+        else:
+            cases = [f"{test} is {' or '.join(map(str, case))}" for case in node.cases]
+            titles = [*([f"if {test}"] if node.is_if else cases), "else"]
+        for title, block in zip(titles, node.children, strict=True):
+            if title != "else" or not isinstance(block, Id):
+                wide = block if node.inclusive else Id(node.dom[: node.tested]) @ block
+                self._frame(wide, inner if node.inclusive else tracks, above, shown(title))
+        self._end(Shape.GARBAGE, inner[len(tracks) :])
 
     def _frame(
         self, body: Morphism, tracks: list[int], above: int, title: str = "", taps: Sequence[Tap] = ()

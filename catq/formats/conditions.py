@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from catq.algebra.classical.expressions import TRUTH, Expression, Token
+from catq.algebra.classical.meaning import evaluated
+
 
 class Condition(NamedTuple):
     """That each bit has its value, or with `holds` false that some bit has not. With no bits it is a constant."""
@@ -18,6 +21,11 @@ class Condition(NamedTuple):
         values = {bit: bool(number >> place & 1) for place, bit in enumerate(bits)}
         possible = not number >> len(bits) and all(values[b] == number >> at & 1 for at, b in enumerate(bits))
         return Condition(values) if possible else NEVER
+
+    def expression(self) -> Expression:
+        """Its bits are in the order of their numbers, which in a `Program` is that of falling wires."""
+        spelling = Expression.spelling(dict(sorted(self.values.items(), reverse=True)))
+        return spelling if self.holds else spelling.unary("not")
 
     def negated(self) -> Condition:
         if self.holds and len(self.values) == 1:
@@ -40,3 +48,47 @@ class Condition(NamedTuple):
 
 
 NEVER = Condition({}, False)
+
+
+def as_pattern(test: Expression) -> Condition | None:
+    """The condition that a truth value is, if it is written as one.
+
+    >>> as_pattern(Expression.word([3, 4]).binary("!=", 2))
+    Condition(values={3: False, 4: True}, holds=False)
+    """
+    if not test.bits:
+        return Condition({}, bool(evaluated(test)))
+    found = test.fold(_read)
+    return found if isinstance(found, Condition) else None
+
+
+def _read(token: Token, operands: list[Any]) -> Condition | list[int] | int | None:
+    """A truth value as a condition, a word of bits as their list, a constant word as its number."""
+    match token.op, *operands:
+        case ("bit",):
+            return Condition({token.value: True})
+        case ("number",):
+            return token.value if token.width else Condition({}, bool(token.value))
+        case ("word", *members) if all(_is_bit(member) for member in members):
+            return [wire for member in members for wire in member.values]
+        case ("cast", list(bits)) if token.width == TRUTH:
+            return Condition.equals(bits, 0).negated()
+        case ("cast", list(bits)):
+            return bits[: token.width]
+        case ("cast", only) if _is_bit(only):
+            return list(only.values)
+        case ("not" | "~", Condition() as inner):
+            return inner.negated()
+        case ("and", Condition() as left, Condition() as right):
+            return left.both(right)
+        case ("or", Condition() as left, Condition() as right):
+            return left.either(right)
+        case ("==" | "!=", list(bits), int(number)) | ("==" | "!=", int(number), list(bits)):
+            return Condition.equals(bits, number) if token.op == "==" else Condition.equals(bits, number).negated()
+        case ("==" | "!=", Condition() as left, Condition() as right) if not right.values:
+            return left if right.holds == (token.op == "==") else left.negated()
+    return None
+
+
+def _is_bit(value: Any) -> bool:
+    return isinstance(value, Condition) and value.holds and list(value.values.values()) == [True]

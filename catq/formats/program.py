@@ -5,21 +5,30 @@ Here a wire is qubit i for i >= 0, and bit j for ~j.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from catq.algebra.classical.expressions import Expression
+from catq.algebra.netlists.bits import leaves
 from catq.algebra.netlists.netlist import Frame, Indices, Netlist, Register
 from catq.algebra.terms.angles import ZERO, Angle
 from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.effects import If
+from catq.algebra.terms.flow import YES, Assign, Switch, While
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Id, Morphism
 from catq.algebra.terms.objects import BIT, QUBIT, Ty
+from catq.formats.conditions import as_pattern
 from catq.support.errors import CatqError
 from catq.support.limits import MAX_BROADCAST, MAX_GATES, MAX_WIRES, require
+
+FLAGS = [~MAX_WIRES, ~(MAX_WIRES + 1)]
+"""The bits that the innermost loop has to itself: that it is to end, and that the rest of this round is skipped."""
+BREAK, CONTINUE = Assign(Expression.number(3, 2), [0, 1]), Assign(Expression.number(True), [0])
+"""The first goes on both flags, and the second on the last."""
 
 
 class Program:
@@ -84,15 +93,76 @@ class Program:
         self._spread += operands
         require(self._spread, MAX_BROADCAST, "operands in statements on whole registers")
 
-    def branch(self, test: Mapping[int, bool], then: Program, otherwise: Program) -> None:
-        """Append an `If`: `then` when each bit of `test` has its value. It covers only the wires that it needs."""
-        tested = sorted(test, reverse=True)
-        used = {*then.used(), *otherwise.used()}
-        inclusive = not used.isdisjoint(tested)
-        rest = in_order(used.difference(tested))
-        inner = tested + rest if inclusive else rest
-        first, second = (p.body(inner) if p.ops else Id(kinds(inner)) for p in (then, otherwise))
-        self.add(If(first, second, "".join("01"[test[bit]] for bit in tested), inclusive), tested + rest)
+    def branch(self, test: Expression, then: Program, otherwise: Program) -> None:
+        """Append an `If` where the test is a pattern of bits, and else a `Switch`."""
+        if (condition := as_pattern(test)) is None:
+            self.choose(test, YES, [then, otherwise])
+            return
+        values, (first, second) = condition.values, (then, otherwise) if condition.holds else (otherwise, then)
+        if not values:
+            self.inline(first)
+            return
+        wires, inclusive, blocks = _around(in_order(values), [first, second])
+        self.add(If(blocks[0], blocks[1], "".join("01"[values[bit]] for bit in in_order(values)), inclusive), wires)
+
+    def choose(self, test: Expression, cases: Sequence[Sequence[int]], programs: Sequence[Program]) -> None:
+        """Append a `Switch`. The last of `programs` is for all other values."""
+        wires, inclusive, blocks = _around(in_order(test.bits), programs)
+        self.add(Switch(_on_ports(test, wires), blocks, cases, inclusive), wires)
+
+    def loop(self, test: Expression, body: Program, most: int | None = None) -> While:
+        """Append a `While`, which the jumps in `body` leave."""
+        test = test if (condition := as_pattern(test)) is None else condition.expression()
+        tested, used = in_order(test.bits), body.used()
+        wires, jumps = tested + in_order(set(used).difference(tested, FLAGS)), FLAGS[1] in used
+        self.add(loop := While(_on_ports(test, wires), body.block(wires + FLAGS * jumps), most, jumps), wires)
+        return loop
+
+    def rounds(self, rounds: Sequence[Program]) -> bool:
+        """Append the rounds of an unrolled loop. A jump leaves a loop that runs once: around its round, or around all.
+
+        False if they have both kinds of jump, which one such loop cannot tell apart.
+        """
+        found = {op for each in rounds for op in _jumps(each)}
+        if len(found) > 1:
+            return False
+        whole = Program() if BREAK in found else self
+        for each in rounds:
+            if CONTINUE in found:
+                self.loop(Expression.number(True), each, 1)
+            else:
+                whole.inline(each)
+        if whole is not self:
+            self.loop(Expression.number(True), whole, 1)
+        return True
+
+    def jump(self, is_break: bool) -> None:
+        self.add(*((BREAK, FLAGS) if is_break else (CONTINUE, FLAGS[1:])))
+
+    def assign(self, value: Expression, targets: Sequence[int]) -> None:
+        wires = in_order({*value.bits, *targets})
+        self.add(Assign(_on_ports(value, wires), map(wires.index, targets)), wires)
+
+    def inline(self, other: Program) -> None:
+        op, wires = other._arrays()
+        self.extend(np.array([self.number(each) for each in other.ops], np.int32)[op], wires)
+        self.phase += other.phase
+
+    def block(self, wires: Sequence[int]) -> Morphism:
+        """`body`, in which what follows a jump runs only if the jump was not taken."""
+        if not self.ops:
+            return Id(kinds(wires))
+        if FLAGS[1] not in wires:
+            return self.body(wires)
+        pieces = [Program()]
+        for op, lines in self.body(wires).gates():
+            pieces[-1].add(op, own := [wires[line] for line in lines])
+            pieces += [Program()] if FLAGS[1] in own else []
+        for piece in pieces[1:]:
+            if piece.ops:
+                own, inclusive, (block,) = _around(FLAGS[1:], [piece])
+                pieces[0].add(If(block, None, "0", inclusive), own)
+        return pieces[0].body(wires)
 
     def used(self) -> list[int]:
         """The wires that some gate touches."""
@@ -105,15 +175,15 @@ class Program:
         lines = [place[wire] for wire in own.tolist()]
         return Netlist.from_arrays(Frame.plain(kinds(wires)), list(self.ops), op, lines, self.phase)
 
-    def finish(self, qubits: int, bits: int, registers: Sequence[Register] = ()) -> Netlist:
-        """The whole circuit. Bits start as 0, and are left out if nothing touches any of them."""
+    def finish(self, qubits: int, bits: int, registers: Sequence[Register] = (), scratch: int = 0) -> Netlist:
+        """The whole circuit. Bits start as 0, and are left out if nothing touches any. The last may be `scratch`."""
         require(qubits + bits, MAX_WIRES, "wires")
         op, wires = self._arrays()
         if bits and len(wires) and wires.min() < 0:
             wires = np.where(wires < 0, qubits + ~wires, wires)
         else:
-            bits = 0
-        frame = Frame(Ty(QUBIT * qubits + BIT * bits), tuple(range(qubits)), tuple(range(qubits + bits)))
+            bits = scratch = 0
+        frame = Frame(Ty(QUBIT * qubits + BIT * bits), tuple(range(qubits)), tuple(range(qubits + bits - scratch)))
         ordered = sorted(registers, key=lambda register: register.classical)
         return Netlist.from_arrays(frame, list(self.ops), op, wires, self.phase, ordered)
 
@@ -152,6 +222,23 @@ class Declarations:
         netlist = program.finish(self.qubits, self.bits, self.registers)
         require(netlist.size, MAX_GATES, "gates after expansion")
         return netlist
+
+
+def _around(tested: list[int], programs: Sequence[Program]) -> tuple[list[int], bool, list[Morphism]]:
+    """The wires of a conditional, which are only those that it needs, whether it is inclusive, and its blocks."""
+    used = {wire for program in programs for wire in program.used()}
+    inclusive, rest = not used.isdisjoint(tested), in_order(used.difference(tested))
+    return tested + rest, inclusive, [program.block(tested + rest if inclusive else rest) for program in programs]
+
+
+def _jumps(program: Program) -> list[Morphism]:
+    if FLAGS[1] not in (wires := program.used()):
+        return []
+    return [op for op, own in leaves(program.body(wires), wires) if FLAGS[1] in own]
+
+
+def _on_ports(expression: Expression, wires: Sequence[int]) -> Expression:
+    return expression.renamed({wire: port for port, wire in enumerate(wires)})
 
 
 def _array(operand: int | Sequence[int]) -> NDArray[np.int64]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier
-from catq.algebra.terms.effects import If
+from catq.algebra.terms.effects import Flow
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,15 @@ class Coupling:
 
 
 def pairs(netlist: Netlist) -> Iterator[tuple[int, int]]:
-    """The lines of each two-qubit gate of a lowered netlist, those in the branches of an `If` included."""
+    """The lines of each two-qubit gate of a lowered netlist, those in the blocks of control flow included."""
     for op, lines in netlist.gates():
-        if isinstance(op, If):
-            own = branch_lines(op, lines)
+        if isinstance(op, Flow):
+            own = op.inner(lines)
             yield from ((own[a], own[b]) for branch in op.children for a, b in pairs(to_netlist(branch)))
         elif len(lines) == 2 and not op.dom.bits and not isinstance(op, Barrier):
             yield lines[0], lines[1]
 
 
-def branch_lines(op: If, lines: Sequence[int]) -> Sequence[int]:
-    """Of the lines of an `If`, those that its branches act on."""
-    return lines[len(lines) - len(op.then.dom) :]
+def branch_lines(op: Flow, lines: Sequence[int]) -> Sequence[int]:
+    """Of the lines of control flow, those that its blocks act on."""
+    return op.inner(lines)

@@ -16,6 +16,10 @@ MAX_DEFINITIONS = 20_000
 """Of custom gates, each list of arguments counted apart, beyond what the length of the file accounts for."""
 MAX_STEPS = 1_000_000
 """Of statements and expressions that the loops and calls of one file may repeat."""
+MAX_WORD = 4096
+"""Of bits in a classical number."""
+MAX_TOKENS = 20_000
+"""Of bits, numbers and operators in one classical expression."""
 MAX_DENSE_BYTES = 2**30
 
 

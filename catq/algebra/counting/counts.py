@@ -23,7 +23,7 @@ from catq.algebra.counting.toffolis import toffoli_count
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier
-from catq.algebra.terms.effects import If
+from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import CX, Rz, T, Tdg
 from catq.algebra.terms.morphism import Morphism
@@ -37,7 +37,7 @@ _START, _END = -2, -1
 
 @dataclass(frozen=True)
 class Counts:
-    """A circuit's size. `t` counts every non-Clifford rotation. A barrier is free, and an `If` costs both branches."""
+    """A circuit's size. `t` counts every non-Clifford rotation. A barrier is free. Each branch or loop counts once."""
 
     cx: int
     t: int
@@ -65,7 +65,7 @@ def tally(lowered: Netlist) -> _Tally:
 def _tally(lowered: Netlist, bodies: dict[Morphism, _Tally]) -> _Tally:
     cx = t = gates = 0
     for op, uses in zip(lowered.ops, lowered.uses.tolist(), strict=True):
-        if isinstance(op, If | Block):
+        if isinstance(op, Flow | Block):
             runs = uses * op.times if isinstance(op, Block) else uses
             for inner in [bodies[op]] if op in bodies else [tally(lower(branch)) for branch in op.children]:
                 cx, t, gates = cx + runs * inner[0], t + runs * inner[1], gates + runs * inner[2]
@@ -110,7 +110,7 @@ def depth(lowered: Netlist, counted: _Weight = _is_no_barrier) -> int:
 
 
 def _layers(op: Morphism, counted: _Weight) -> int:
-    if isinstance(op, If):
+    if isinstance(op, Flow):
         return max(depth(lower(branch), counted) for branch in op.children)
     return int(counted(op))
 

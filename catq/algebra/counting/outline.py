@@ -13,7 +13,7 @@ from catq.algebra.netlists.framing import settled
 from catq.algebra.netlists.lowering import lower, to_gates
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Opaque, Repeat
-from catq.algebra.terms.effects import If
+from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.morphism import Morphism, as_controlled, walk
 
 FLAT_SIZE = 20_000
@@ -62,7 +62,7 @@ def qubits(netlist: Netlist) -> int:
 def _hidden(node: Morphism) -> int:
     if isinstance(node, Netlist):
         return sum(int(uses) * _hidden(op) for op, uses in zip(node.ops, node.uses, strict=True))
-    if isinstance(node, If):
+    if isinstance(node, Flow):
         return sum(map(_hidden, node.children))
     return node.hidden if isinstance(node, Block) else 0
 
@@ -104,7 +104,7 @@ def _with_blocks(morphism: Morphism) -> Netlist:
         op = pending[-1]
         if op in done:
             pending.pop()
-        elif isinstance(op, If):
+        elif isinstance(op, Flow):
             done[op] = to_netlist(map_branches(op, _with_blocks) or op)
         elif op in opened:
             body, times = opened.pop(op)

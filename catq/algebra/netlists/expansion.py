@@ -11,7 +11,7 @@ from catq.algebra.netlists.framing import opened
 from catq.algebra.netlists.netlist import Frame, Netlist, spans
 from catq.algebra.terms.angles import total
 from catq.algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
-from catq.algebra.terms.effects import If
+from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import Phase
 from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled
@@ -89,7 +89,7 @@ def flatten(morphism: Morphism) -> Netlist:
 
 def unfold(op: Morphism) -> Morphism | None:
     """One level of `flatten`."""
-    if isinstance(op, If):
+    if isinstance(op, Flow):
         return map_branches(op, flatten)
     pattern, body = as_controlled(op)
     if isinstance(body, Subroutine):
@@ -121,14 +121,14 @@ def _distributed(pattern: str, body: Netlist) -> Netlist:
     return builder.finish()
 
 
-def map_branches(op: If, transform: Callable[[Morphism], Netlist]) -> Morphism | None:
-    """Transform both branches into plain netlists, with their heap lines outside. None if they are so already."""
-    then, otherwise = (b if isinstance(b, Id) else transform(b) for b in op.children)
-    if all(isinstance(b, Id) or b.frame.is_plain for b in (then, otherwise)):
-        return None if (then, otherwise) == op.children else op.with_children([then, otherwise])
-    builder, own = Builder(op.dom), len(op.then.dom)
-    bodies = [opened(to_netlist(branch)) for branch in (then, otherwise)]
-    ty, places, lines = op.then.dom, [], list(range(len(op.dom)))
+def map_branches(op: Flow, transform: Callable[[Morphism], Netlist]) -> Morphism | None:
+    """Transform all blocks into plain netlists, with their heap lines outside. None if they are so already."""
+    blocks = tuple(b if isinstance(b, Id) else transform(b) for b in op.children)
+    if all(isinstance(b, Id) or b.frame.is_plain for b in blocks):
+        return None if blocks == op.children else op.with_children(blocks)
+    builder, own = Builder(op.dom), len(blocks[0].dom)
+    bodies = [opened(to_netlist(block)) for block in blocks]
+    ty, places, lines = blocks[0].dom, [], list(range(len(op.dom)))
     for body, asserted in bodies:
         extra = builder.heap(body.dom[own:])
         builder.assert_zero(extra[:asserted])

@@ -1,7 +1,7 @@
 """Lowering to the basis CX, H, X, SX, Z, S, Sdg, T, Tdg and Rz, without optimizing and with the global phase.
 
 What has no such form stays as it is, and is called a *fence*: a measurement, a reset, a barrier, a box,
-an opaque instruction, or an `If`, whose branches are lowered.
+an opaque instruction, an assignment, or control flow, whose blocks are lowered.
 
 >>> from catq import CZ
 >>> lower(CZ)
@@ -15,7 +15,7 @@ from catq.algebra.netlists.framing import settled
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.rotations import axis
 from catq.algebra.terms.controls import controlled_definition
-from catq.algebra.terms.effects import If
+from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import Phase
 from catq.algebra.terms.morphism import Id, Morphism, as_controlled
@@ -55,7 +55,7 @@ def to_gates(morphism: Morphism) -> Netlist:
 
 def towards_basis(op: Morphism) -> Morphism | None:
     """One level of `lower`."""
-    if isinstance(op, If):
+    if isinstance(op, Flow):
         return map_branches(op, lower)
     pattern, body = as_controlled(op)
     if not isinstance(body, Gate):

@@ -24,7 +24,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from catq.algebra.terms.angles import ZERO, Angle, AngleLike, replaced
 from catq.algebra.terms.boxes import Barrier, Box, Opaque, Repeat, Subroutine
-from catq.algebra.terms.effects import Effect, If
+from catq.algebra.terms.effects import Effect, Flow
+from catq.algebra.terms.flow import Assign
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Choice, Morphism, Placed, Trait, check_placement, wire_numbers
 from catq.algebra.terms.objects import BIT, Ty, TyLike
@@ -34,11 +35,24 @@ Indices = NDArray[np.int32]
 
 
 class Register(NamedTuple):
-    """A name for the next `size` qubit lines, or bit lines. Lines outside any register have the name ""."""
+    """A name for the next `size` qubit lines, or bit lines. Lines outside any register have the name "".
+
+    The bits of a program's variable have its type before its name, as in "uint count".
+    """
 
     name: str
     size: int
     classical: bool = False
+
+    @property
+    def kind(self) -> str:
+        """The type of a variable, and "" for a plain register."""
+        kind, space, _ = self.name.partition(" ")
+        return kind if self.classical and space and kind in ("bool", "bit", "uint", "int", "angle") else ""
+
+    @property
+    def identifier(self) -> str:
+        return self.name.partition(" ")[2] if self.kind else self.name
 
 
 @dataclass(frozen=True)
@@ -80,7 +94,7 @@ class Frame:
 
 def is_op(morphism: Morphism) -> bool:
     """May it stand in a netlist as one gate?"""
-    kinds = (Gate, Choice, Effect, If, Subroutine, Repeat, Box, Barrier, Opaque)
+    kinds = (Gate, Choice, Effect, Flow, Assign, Subroutine, Repeat, Box, Barrier, Opaque)
     return isinstance(morphism, kinds) and morphism.dom.kinds == morphism.cod.kinds
 
 

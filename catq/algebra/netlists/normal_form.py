@@ -2,7 +2,7 @@
 
 This is where measurement, reset and feed-forward get their meaning. A bit is a qubit of which the
 garbage holds a copy. To measure is to make such a copy, to reset is to swap with a new heap wire, and
-an `If` is a conditional.
+an `If` is a conditional. An expression is computed onto the heap, where it controls a block or replaces some bits.
 
 >>> from catq import Measure
 >>> form = normal_form(Measure)
@@ -14,12 +14,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from catq.algebra.classical.meaning import computed, selected
 from catq.algebra.netlists.conversion import Builder, to_netlist
 from catq.algebra.netlists.expansion import expand, unfold
 from catq.algebra.netlists.framing import opened, renumbered
 from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.netlists.wired_logic import WiredLogic
 from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.effects import AssertZero, Discard, Heap, If, MeasureInto, Reset
+from catq.algebra.terms.flow import Assign, Switch
 from catq.algebra.terms.gates import CX, X
 from catq.algebra.terms.morphism import Id, Morphism, Trait
 from catq.algebra.terms.objects import BIT, Ty
@@ -64,7 +67,7 @@ def dilate(morphism: Morphism) -> Netlist:
 
 def _dilated(morphism: Morphism, copy_inputs: bool) -> Netlist:
     if morphism.traits & Trait.FOREIGN:
-        raise CatqError("the circuit has an opaque instruction, whose meaning catq does not know")
+        raise CatqError("the circuit has an opaque instruction or a loop, for which catq has no matrix")
     netlist = expand(morphism, lambda op: unfold(op) if op.traits & _IRREVERSIBLE or op.dom.bits else None)
     frame = netlist.frame
     if not frame.lines.bits and Reset not in netlist.ops:
@@ -85,6 +88,12 @@ def _dilated(morphism: Morphism, copy_inputs: bool) -> Netlist:
                 builder.gate(CX, [lines[0], *builder.heap()])
         elif isinstance(op, If):
             _feed_forward(builder, op, lines)
+        elif isinstance(op, Switch):
+            _switch(builder, op, lines)
+        elif isinstance(op, Assign):
+            logic = WiredLogic(builder)
+            for target, value in zip(op.targets, computed(op.value, logic.inputs(lines), logic), strict=True):
+                place[wires[target]] = logic.line(value)
         else:
             builder.gate(Barrier(len(lines), op.name) if isinstance(op, Barrier) and op.dom.bits else op, lines)
         blank.difference_update(wires)
@@ -94,7 +103,6 @@ def _dilated(morphism: Morphism, copy_inputs: bool) -> Netlist:
 
 
 def _feed_forward(builder: Builder, op: If, lines: list[int]) -> None:
-    """Each branch under controls. Its garbage is a heap line that stays 0 when the other branch runs."""
     controls, pattern = lines[: len(op.pattern)], op.pattern
     targets = lines if op.inclusive else lines[len(pattern) :]
     if op.inclusive or (len(pattern) > 1 and not isinstance(op.otherwise, Id)):
@@ -103,7 +111,20 @@ def _feed_forward(builder: Builder, op: If, lines: list[int]) -> None:
         controls, pattern = flag, "1"
     for branch, values in ((op.then, pattern), (op.otherwise, "10"[int(pattern[0])])):
         if not isinstance(branch, Id):
-            body, asserted = opened(_dilated(to_netlist(branch), copy_inputs=False))
-            extra = builder.heap(body.width - len(targets))
-            builder.assert_zero(extra[:asserted])
-            builder.gate(body.controlled(values), controls + targets + extra)
+            _under_controls(builder, branch, values, controls + targets)
+
+
+def _switch(builder: Builder, op: Switch, lines: list[int]) -> None:
+    """Every block gets its flag before any of them runs, as one may overwrite the tested bits."""
+    logic = WiredLogic(builder)
+    chosen = zip(op.blocks, selected(op.test, op.cases, logic.inputs(lines), logic), strict=True)
+    for block, flag in [(block, logic.line(holds)) for block, holds in chosen if not isinstance(block, Id)]:
+        _under_controls(builder, block, "1", [flag, *op.inner(lines)])
+
+
+def _under_controls(builder: Builder, block: Morphism, pattern: str, lines: list[int]) -> None:
+    """A block's garbage is a heap line that stays 0 when another block runs."""
+    body, asserted = opened(_dilated(to_netlist(block), copy_inputs=False))
+    extra = builder.heap(len(pattern) + body.width - len(lines))
+    builder.assert_zero(extra[:asserted])
+    builder.gate(body.controlled(pattern), lines + extra)

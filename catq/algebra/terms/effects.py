@@ -6,13 +6,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeVar
 
+from catq.algebra.classical.expressions import Expression
 from catq.algebra.terms.morphism import Id, Morphism, Trait, require_morphism
 from catq.algebra.terms.objects import Ty, TyLike, bit, qubit
 from catq.support.errors import CatqError
 
 _NO_WIRES = Ty("")
+_Line = TypeVar("_Line")
 
 
 class _End(Morphism):
@@ -77,7 +80,24 @@ Reset = Effect("Reset")
 """`Discard(1) >> Heap(1)` on one wire."""
 
 
-class If(Morphism):
+class Flow(Morphism):
+    """Classical control of its children, the *blocks*: an `If`, a `Switch` or a `While`.
+
+    Its first `tested` wires are the bits that `test` reads. Block i runs where the value is among `cases[i]`.
+    """
+
+    test: Expression
+    tested: int
+    cases: tuple[tuple[int, ...], ...]
+    inclusive: bool
+    """Do the blocks act on the tested bits too?"""
+
+    def inner(self, lines: Sequence[_Line]) -> Sequence[_Line]:
+        """Of something for each of its wires, that for the wires of its blocks."""
+        return lines if self.inclusive else lines[self.tested :]
+
+
+class If(Flow):
     """Feed-forward: new bits on top run `then` when they spell `pattern`, top first, and else `otherwise`.
 
     The branches act on the wires below those bits. With `inclusive` they act on all the wires, so
@@ -85,6 +105,7 @@ class If(Morphism):
     """
 
     __match_args__ = ("then", "otherwise", "pattern")
+    cases = ((1,),)
 
     def __init__(
         self, then: Morphism, otherwise: Morphism | None = None, pattern: str = "1", inclusive: bool = False
@@ -99,8 +120,13 @@ class If(Morphism):
         if inclusive and then.dom[: len(pattern)] != tested:
             raise CatqError(f"the branches of an inclusive If must start with the bits that it tests, {tested}")
         self.then, self.otherwise, self.pattern, self.inclusive = then, otherwise, pattern, bool(inclusive)
+        self.tested = len(pattern)
         ty = then.dom if inclusive else tested @ then.dom
         self._declare(ty, ty, then.traits | otherwise.traits | Trait.GARBAGE, max(1, then.size + otherwise.size))
+
+    @cached_property
+    def test(self) -> Expression:  # type: ignore[override]
+        return Expression.spelling({wire: value == "1" for wire, value in enumerate(self.pattern)})
 
     @property
     def label(self) -> tuple[Any, ...]:

@@ -40,7 +40,7 @@ class Trait:
     GARBAGE = 2  # discards, measures, resets or reads a bit
     PARTIAL = 4  # asserts that a wire is 0
     UNKNOWN = 8  # a Box
-    FOREIGN = 16  # an Opaque instruction
+    FOREIGN = 16  # an Opaque instruction or a loop, which have no dilation
     QUANTUM = 32  # a gate outside FCC
     SYMBOLIC = 64  # an angle with a symbol
     UNORDERED = 128  # a product whose order is left open

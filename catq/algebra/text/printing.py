@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from catq.algebra.classical.spelling import spelled
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.rotations import PauliRotation
 from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.effects import AssertZero, Discard, Effect, Heap, If
+from catq.algebra.terms.flow import YES, Assign, Switch, While
 from catq.algebra.terms.gate import named
 from catq.algebra.terms.morphism import Choice, Compose, Id, Morphism, On, Tensor, Wires, as_controlled, fold
 from catq.support.limits import MAX_FILE_BYTES, require
@@ -113,6 +115,15 @@ def _arguments(node: Morphism, inner: list[_Text]) -> list[str]:
             return (
                 branches + [f"pattern={node.pattern!r}"] * (node.pattern != "1") + ["inclusive=True"] * node.inclusive
             )
+        case Switch():
+            cases = [f"cases={list(map(list, node.cases))}"] * (node.cases != YES)
+            blocks = texts[: -1 if len(texts) > 1 and isinstance(node.blocks[-1], Id) else None]
+            return [repr(spelled(node.test)), f"[{', '.join(blocks)}]", *cases] + ["inclusive=True"] * node.inclusive
+        case While():
+            most = [f"most={node.most}"] * (node.most is not None)
+            return [repr(spelled(node.test)), *texts, *most] + ["jumps=True"] * node.jumps
+        case Assign():
+            return [repr(spelled(node.value)), str(list(node.targets))]
         case Netlist():
             return _netlist_arguments(node, inner)
     return texts

@@ -12,6 +12,7 @@ from catq.algebra.terms.angles import Angle, pi, symbol
 from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.bundles import Swap
 from catq.algebra.terms.effects import Discard, Heap, If, Measure, MeasureInto, Reset
+from catq.algebra.terms.flow import Assign, Switch, While
 from catq.algebra.terms.gate import TABLE
 from catq.algebra.terms.morphism import Id, Morphism, Placed, Wires
 from catq.algebra.terms.objects import Ty, bit, qubit
@@ -46,6 +47,8 @@ WHOLE = _sort("a whole number", int)
 _TEXT = _sort("a string", str)
 _FLAG = _sort("True or False", bool)
 _NUMBERS = _list_of("a list of whole numbers", WHOLE.holds)
+_BLOCKS = _list_of("a list of circuits", CIRCUIT.holds)
+_CASES = _list_of("a list of lists of whole numbers", _NUMBERS.holds)
 _GATES = _list_of("a list of gates such as `H.on(0)`", lambda value: isinstance(value, Placed))
 _REGISTERS = _list_of("a list of registers such as `('q', 2, False)`", _is_register)
 
@@ -84,6 +87,9 @@ _FUNCTIONS = {
     "Delay": Function(Delay, 1, {"duration": _DURATION, "unit": _TEXT}),
     "Opaque": Function(Opaque, 2, {"name": _TEXT, "wires": WIRES, "key": _TEXT}),
     "If": Function(If, 1, {"then": CIRCUIT, "otherwise": CIRCUIT, "pattern": _TEXT, "inclusive": _FLAG}),
+    "Switch": Function(Switch, 2, {"test": _TEXT, "blocks": _BLOCKS, "cases": _CASES, "inclusive": _FLAG}),
+    "While": Function(While, 2, {"test": _TEXT, "body": CIRCUIT, "most": WHOLE, "jumps": _FLAG}),
+    "Assign": Function(Assign, 2, {"value": _TEXT, "targets": _NUMBERS}),
     "Netlist": Function(
         _netlist,
         1,

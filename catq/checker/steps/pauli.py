@@ -24,7 +24,7 @@ from catq.algebra.netlists.rotations import axis
 from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, SX, P, Tape, X
 from catq.algebra.terms.angles import ZERO, Angle, total
 from catq.algebra.terms.boxes import Barrier, Opaque, Repeat, Subroutine
-from catq.algebra.terms.effects import If
+from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.morphism import Choice, Morphism, as_controlled, walk
 from catq.checker.frames import equally_wide, partners
 from catq.checker.paulis.sweep import Sweep, Units, negated
@@ -163,7 +163,7 @@ class Miter:
         op, lines = tape.fences[index]
         if isinstance(op, Barrier) and not self.barriers:
             return None
-        if isinstance(op, If):  # A bit has no superposition in which the phase of a branch could show.
+        if isinstance(op, Flow):  # A bit has no superposition in which the phase of a branch could show.
             op = op.with_children([to_netlist(branch).but(phase=ZERO) for branch in op.children])
         return op, wires[list(lines)].tolist()
 
@@ -181,4 +181,4 @@ def _phase(tape: Tape) -> Angle:
 
 
 def _name(op: Morphism) -> str:
-    return "If" if isinstance(op, If) else repr(op)
+    return type(op).__name__ if isinstance(op, Flow) else repr(op)

@@ -203,7 +203,7 @@ class _Reader:
             return
         programs = [self._apart(block, {}) for block in blocks]
         self._values.spend(20 + len(test.values) + sum(len(program.used()) for program in programs))
-        self._program.branch(test.values, *programs)
+        self._program.branch(Condition(test.values).expression(), *programs)
 
     def _constant(self, node: Any) -> bool:
         if (test := condition(self._values.value(node))).values:

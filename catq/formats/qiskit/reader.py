@@ -5,7 +5,7 @@ A morphism made from a custom instruction remembers it, so that the writer can g
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from qiskit import circuit as qc
@@ -20,12 +20,15 @@ from catq.algebra.terms.effects import MeasureInto, Reset
 from catq.algebra.terms.gate import TABLE, named
 from catq.algebra.terms.gates import PhasedU, X, rotation
 from catq.algebra.terms.morphism import Morphism, Trait, as_controlled
-from catq.formats.program import Program
+from catq.formats.program import FLAGS, Program
 from catq.formats.qiskit import evolution, matrices
 from catq.formats.qiskit.angles import read_angle
-from catq.formats.qiskit.conditions import read_condition
+from catq.formats.qiskit.control_flow import ControlFlow
 from catq.formats.qiskit.delays import read_delay
+from catq.formats.qiskit.durations import duration_text, stretch_names
+from catq.formats.qiskit.expressions import NoMeaning
 from catq.formats.qiskit.opaque import opaque, opaque_circuit
+from catq.formats.verbatim import stretched
 from catq.support.errors import CatqError
 from catq.support.limits import MAX_NESTING, MAX_STEPS, require
 
@@ -36,13 +39,7 @@ _CONTROLLED |= {g.base_class for g in library.get_standard_gate_name_mapping().v
 _CONTROLLED |= {library.standard_gates.u1.MCU1Gate, library.MCXGrayCode}
 _WIDEST_COMPARED = 5
 _BATCH = 4096
-
-Places = Mapping[Any, int]
-"""The wire of each of a circuit's qubits and bits."""
-
-
-class _ComputesClassically(Exception):
-    """The circuit passes values between instructions on something other than its wires."""
+_CLASSICAL = (qc.Store, qc.BreakLoopOp, qc.ContinueLoopOp)
 
 
 def read_circuit(circuit: Any, reader: Reader | None = None) -> Netlist:
@@ -51,14 +48,19 @@ def read_circuit(circuit: Any, reader: Reader | None = None) -> Netlist:
         circuit.append(operation, circuit.qubits, circuit.clbits)
     if not isinstance(circuit, QuantumCircuit):
         raise CatqError(f"from_qiskit takes a QuantumCircuit or an instruction, not a {type(circuit).__name__}")
-    program, wires = Program(), _wires(circuit)
+    program, wires, reader = Program(), _wires(circuit), reader or Reader()
+    reader.flow.begin(program, circuit.num_clbits)
     try:
-        (reader or Reader()).inline(circuit, wires, program)
-    except _ComputesClassically:
-        program = Program()
+        reader.inline(circuit, wires, program)
+        if any(op.dom.bits for op in program.ops) and FLAGS[1] in program.used():
+            raise CatqError("this circuit has a `break_loop` or a `continue_loop` outside any loop")
+        variables = reader.flow.registers
+    except NoMeaning:
+        program, variables = Program(), []
         program.add(opaque_circuit("program", circuit.copy()), wires)
     registers = _registers(circuit.qregs, circuit.qubits, False) + _registers(circuit.cregs, circuit.clbits, True)
-    return program.finish(circuit.num_qubits, circuit.num_clbits, registers)
+    scratch = sum(variable.size for variable in variables)
+    return program.finish(circuit.num_qubits, circuit.num_clbits + scratch, registers + variables, scratch)
 
 
 def _wires(circuit: QuantumCircuit) -> list[int]:
@@ -89,7 +91,7 @@ class Reader:
         self._most_definitions = most_definitions
         self._standard: dict[Any, Morphism] = {}
         self._custom: dict[Any, tuple[Morphism, Any]] = {}
-        self._depth = self._unrolled = 0
+        self._depth, self.flow = 0, ControlFlow(self.inline)
 
     def angle(self, value: Any) -> Angle:
         return read_angle(value)
@@ -100,8 +102,8 @@ class Reader:
 
     def inline(self, circuit: QuantumCircuit, wires: Sequence[int], program: Program) -> None:
         """Append a circuit, with its qubits and then its bits on `wires`."""
-        if circuit.num_vars or circuit.num_stretches:
-            raise _ComputesClassically
+        if circuit.num_vars:
+            self.flow.declare(circuit)
         require(self._depth, MAX_NESTING, "levels of nesting")
         self._depth += 1
         places = dict(zip([*circuit.qubits, *circuit.clbits], wires, strict=True))
@@ -119,8 +121,8 @@ class Reader:
                     add_op(number)
                     for qubit in qubits:
                         add_wire(places[qubit])
-                elif step.is_control_flow():
-                    self._control_flow(step, places, program)
+                elif step.is_control_flow() or isinstance(step.operation, _CLASSICAL):
+                    self.flow.read(step, places, program)
                 else:
                     program.add(self._operation(step.operation), [places[b] for b in step.qubits + step.clbits])
         self._depth -= 1
@@ -137,9 +139,10 @@ class Reader:
         if kind is qc.Barrier:
             return Barrier(operation.num_qubits, operation.label or "")
         if kind is qc.Delay:
-            return read_delay(operation, self.angle) or opaque(operation)
-        if isinstance(operation, qc.Store):
-            raise _ComputesClassically
+            length = operation.duration
+            return read_delay(operation, self.angle) or stretched(duration_text(length), stretch_names(length))
+        if isinstance(operation, _CLASSICAL):
+            raise NoMeaning
         if isinstance(operation, library.PauliProductRotationGate):
             return PauliRotation(operation.pauli().to_label()[::-1], self.angle(operation.params[0]))
         is_formula = isinstance(operation, library.PauliEvolutionGate)
@@ -192,37 +195,9 @@ class Reader:
     def _body(self, definition: QuantumCircuit) -> Netlist:
         program, wires = Program(), _wires(definition)
         self.inline(definition, wires, program)
+        if any(op.dom.bits for op in program.ops) and not set(wires).issuperset(program.used()):
+            raise NoMeaning
         return program.body(wires)
-
-    def _control_flow(self, step: CircuitInstruction, places: Places, program: Program) -> None:
-        operation, wires = step.operation, [places[b] for b in step.qubits + step.clbits]
-        if isinstance(operation, qc.IfElseOp) and (test := read_condition(operation.condition)):
-            (values, holds), blocks = test, (*operation.blocks, None)[:2]
-            branches = (Program(), Program()) if values else (program, Program())
-            for block, branch in zip(blocks if holds else blocks[::-1], branches, strict=True):
-                if block is not None:
-                    self.inline(block, wires, branch)
-            if values:
-                program.branch({places[clbit]: value for clbit, value in values.items()}, *branches)
-        elif isinstance(operation, qc.ForLoopOp) and not _contains(operation, qc.BreakLoopOp | qc.ContinueLoopOp):
-            self._for_loop(operation, wires, program)
-        elif _contains(operation, qc.Store):
-            raise _ComputesClassically
-        else:
-            box = opaque(operation, step.qubits, step.clbits)
-            program.add(box, [places[b] for b in (*box.payload.qubits, *box.payload.clbits)])
-
-    def _for_loop(self, loop: qc.ForLoopOp, wires: Sequence[int], program: Program) -> None:
-        values, variable, block = loop.params
-        if not isinstance(values, Sequence) or not isinstance(variable, qc.Parameter | None):
-            raise _ComputesClassically
-        if variable is None or variable not in block.parameters:
-            program.add(Repeat(self._body(block), len(values)), wires)
-            return
-        self._unrolled += len(values) * max(1, len(block.data))
-        require(self._unrolled, MAX_STEPS, "steps in loops")
-        for value in values:
-            self.inline(block.assign_parameters({variable: value}), wires, program)
 
 
 def _pattern(control: Any) -> str:
@@ -257,8 +232,3 @@ def _fits(morphism: Morphism, gate: qc.ControlledGate) -> bool:
     ):
         return True
     return matrices.agrees(morphism, Operator(gate).data, 1e-4)
-
-
-def _contains(operation: Any, kinds: Any) -> bool:
-    inner = (step.operation for block in operation.blocks for step in block.data if not step.is_standard_gate())
-    return any(isinstance(op, kinds) or (isinstance(op, qc.ControlFlowOp) and _contains(op, kinds)) for op in inner)

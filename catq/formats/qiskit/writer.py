@@ -16,15 +16,18 @@ from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.rotations import PauliRotation, axis
 from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
 from catq.algebra.terms.controls import controlled_definition
-from catq.algebra.terms.effects import If, MeasureInto, Reset
+from catq.algebra.terms.effects import Flow, MeasureInto, Reset
+from catq.algebra.terms.flow import Assign
 from catq.algebra.terms.gate import Gate, named
 from catq.algebra.terms.gates import P, Phase, X
-from catq.algebra.terms.morphism import Choice, Id, Morphism, Trait, as_controlled, walk
+from catq.algebra.terms.morphism import Choice, Morphism, Trait, as_controlled, walk
 from catq.algebra.terms.objects import BIT
+from catq.formats.blocks import Boxed, Jump, has_box, with_boxes
 from catq.formats.placement import Placement
 from catq.formats.qiskit.angles import Parameters
-from catq.formats.qiskit.conditions import write_condition
 from catq.formats.qiskit.layouts import SCRATCH_BITS, set_layout
+from catq.formats.qiskit.statements import Statements, add_variables, variables_among
+from catq.formats.verbatim import verbatim
 from catq.formats.writing import Names, groups, plain, prepared, scratch_bits
 from catq.support.errors import CatqError
 
@@ -36,9 +39,11 @@ def write_circuit(morphism: Morphism, placement: Placement | None = None) -> Qua
     circuit = QuantumCircuit()
     bits: dict[int, Any] = {}
     found = groups(netlist)
-    names, taken = Names(register.name for register, _ in found), set()
-    for (name, size, classical), lines in found:
-        if not name and any(register.classical == classical for register in netlist.registers):
+    names, taken = Names(register.identifier for register, _ in found), set()
+    variables = variables_among(found, netlist)
+    for register, lines in found[: len(found) - len(variables)]:
+        name, size, classical = register.identifier, register.size, register.classical
+        if not name and any(other.classical == classical for other in netlist.registers):
             members = [qc.Clbit() if classical else qc.Qubit() for _ in range(size)]
             circuit.add_bits(members)
         else:
@@ -47,8 +52,9 @@ def write_circuit(morphism: Morphism, placement: Placement | None = None) -> Qua
             members = (qc.ClassicalRegister if classical else qc.QuantumRegister)(size, name)
             circuit.add_register(members)
         bits.update(zip(lines, members, strict=False))
-    _Writer().fill(circuit, netlist, [bits[line] for line in range(netlist.width)], circuit.cregs)
-    if scratch := scratch_bits(netlist):
+    bits |= add_variables(circuit, variables, netlist)
+    _Writer(circuit).fill(circuit, netlist, [bits[line] for line in range(netlist.width)], circuit.cregs)
+    if scratch := [number for number in scratch_bits(netlist) if number < circuit.num_clbits]:
         circuit.metadata[SCRATCH_BITS] = scratch
     if placement:
         set_layout(circuit, placement)
@@ -64,7 +70,7 @@ def _simpler(op: Morphism) -> Morphism | None:
         if pattern and body.row is Phase:
             return controlled_definition(pattern, body)
         return None if pattern or body.definition is None else body.definition
-    if isinstance(body, Subroutine) and (not body.dom or any(isinstance(m, If) or _is_flow(m) for m in walk(body))):
+    if isinstance(body, Subroutine) and (not body.dom or any(_is_flow(m) or has_box(m) for m in walk(body))):
         return unfold(op)
     if isinstance(body, Repeat) and not body.dom:
         return unfold(op)
@@ -73,22 +79,23 @@ def _simpler(op: Morphism) -> Morphism | None:
 
 def _is_flow(op: Morphism) -> bool:
     if isinstance(op, Opaque):
-        return op.payload is not None and op.payload.has_control_flow_op()
-    return isinstance(op, Repeat) and not op.is_unitary
+        return op.payload is None or op.payload.has_control_flow_op()
+    return isinstance(op, Flow | Assign | Boxed) or (isinstance(op, Repeat) and not op.is_unitary)
 
 
 class _Writer:
-    def __init__(self) -> None:
+    def __init__(self, root: QuantumCircuit) -> None:
+        self._statements = Statements(root, lambda body: plain(body, _simpler), self.fill)
         self._parameters = Parameters()
         self._operations: dict[Morphism, Any] = {}
 
     def fill(self, circuit: QuantumCircuit, netlist: Netlist, bits: Sequence[Any], registers: Sequence[Any]) -> None:
         """Append a netlist whose line i is `bits[i]`. Conditions may name `registers`."""
+        netlist = with_boxes(netlist)
         if netlist.phase:
             circuit.global_phase = self._parameters.value(netlist.phase)
         simple = [
-            None if op.dom.bits or isinstance(op, Opaque | If) or _is_flow(op) else self._operation(op)
-            for op in netlist.ops
+            None if op.dom.bits or isinstance(op, Opaque) or _is_flow(op) else self._operation(op) for op in netlist.ops
         ]
         placed, arity, at = [bits[line] for line in netlist.wires.tolist()], netlist.arity.tolist(), 0
         for index in netlist.op.tolist():
@@ -102,34 +109,18 @@ class _Writer:
                 circuit._append(CircuitInstruction(operation, own))
 
     def _append(self, circuit: QuantumCircuit, op: Morphism, bits: Sequence[Any], registers: Sequence[Any]) -> None:
-        qubits = [b for b, kind in zip(bits, op.dom.kinds, strict=True) if kind != BIT]
-        clbits = [b for b, kind in zip(bits, op.dom.kinds, strict=True) if kind == BIT]
-        if isinstance(op, Opaque):
+        qubits, clbits = ([b for b in bits if isinstance(b, kind)] for kind in (qc.Qubit, qc.Clbit))
+        if isinstance(op, Flow | Assign | Jump | Boxed | Repeat) or verbatim(op):
+            self._statements.append(circuit, op, bits, registers)
+        elif isinstance(op, Opaque):
             if not isinstance(op.payload, QuantumCircuit):
                 raise CatqError(f"the instruction behind {op.name!r} was not stored; use the original circuit")
             circuit.compose(op.payload, qubits, clbits, inplace=True)
         elif isinstance(op, Barrier):
             if qubits:
                 circuit._append(CircuitInstruction(self._operation(op), qubits))
-        elif isinstance(op, If):
-            condition, used = write_condition(bits[: len(op.pattern)], op.pattern, registers)
-            for register in set(used).difference(circuit.cregs):
-                circuit.add_register(register)
-            inner = bits if op.inclusive else bits[len(op.pattern) :]
-            branches = op.children[: 1 if isinstance(op.otherwise, Id) else 2]
-            blocks = [self._block(branch, QuantumCircuit(qubits, clbits), inner, registers) for branch in branches]
-            circuit.append(qc.IfElseOp(condition, *blocks), qubits, clbits, copy=False)
-        elif isinstance(op, Repeat):
-            block = self._block(op.body, QuantumCircuit(qubits, clbits), bits, registers)
-            circuit.append(qc.ForLoopOp(range(op.times), None, block), qubits, clbits, copy=False)
         else:
             circuit.append(self._operation(op), qubits, clbits)
-
-    def _block(
-        self, body: Morphism, block: QuantumCircuit, bits: Sequence[Any], registers: Sequence[Any]
-    ) -> QuantumCircuit:
-        self.fill(block, plain(body, _simpler), bits, registers)
-        return block
 
     def _operation(self, op: Morphism) -> Any:
         if op not in self._operations:
@@ -178,7 +169,7 @@ class _Writer:
         ty = body.dom
         definition = QuantumCircuit(ty.qubits, ty.bits) if ty.bits else QuantumCircuit(ty.qubits)
         qubits, clbits = iter(definition.qubits), iter(definition.clbits)
-        self._block(body, definition, [next(clbits if kind == BIT else qubits) for kind in ty.kinds], ())
+        self.fill(definition, plain(body, _simpler), [next(clbits if k == BIT else qubits) for k in ty.kinds], ())
         name, parameters = _safe_name(name), list(definition.parameters)
         made = (
             qc.Gate(name, ty.qubits, parameters)

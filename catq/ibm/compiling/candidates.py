@@ -14,10 +14,9 @@ import numpy as np
 
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.terms.effects import If
+from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.morphism import Morphism, Tensor
 from catq.checker.proof import Step
-from catq.ibm.coupling import branch_lines
 from catq.optimizer.parts import Parts
 from catq.optimizer.parts import with_chains as with_chains
 from catq.question.exports import padded
@@ -54,13 +53,13 @@ def beside_spares(source: Morphism, steps: Sequence[Step], spare: int) -> list[S
 
 
 def in_branches(netlist: Netlist, improve: Callable[[Netlist, Sequence[int]], Sequence[Step]], note: str) -> list[Step]:
-    """Run `improve` on each branch of each `If`. It gets the branch and the lines that it is on."""
-    if not any(isinstance(op, If) for op in netlist.ops):
+    """Run `improve` on each block of control flow. It gets the block and the lines that it is on."""
+    if not any(isinstance(op, Flow) for op in netlist.ops):
         return []
     parts, chains = Parts(netlist, np.arange(len(netlist.op)), lowered=False), {}
     for at, (op, lines) in enumerate(netlist.gates()):
-        if isinstance(op, If):
-            found = [improve(b, branch_lines(op, lines)) if isinstance(b, Netlist) else () for b in op.children]
+        if isinstance(op, Flow):
+            found = [improve(b, op.inner(lines)) if isinstance(b, Netlist) else () for b in op.children]
             if any(found):
                 chains[at] = [with_chains(parts.cut(at), [[with_chains(op, found)]])]
     return parts.replaced(chains, note)

@@ -1,0 +1,1 @@
+"""Expressions on bits: what they are, what they mean, and how they are spelled."""
