@@ -63,7 +63,7 @@ def line_names(netlist: Netlist) -> list[str]:
     """A name for each line: its place in its register, or else its number."""
     names = [str(line) for line in range(netlist.width)]
     for register, lines in groups(netlist):
-        if name := shown(register.name, 12):
+        if name := shown(register.identifier, 12):
             for index, line in enumerate(lines):
                 names[line] = name if register.size == 1 else f"{name}[{index}]"
     return names

@@ -64,7 +64,8 @@ def as_pattern(test: Expression) -> Condition | None:
 
 def _read(token: Token, operands: list[Any]) -> Condition | list[int] | int | None:
     """A truth value as a condition, a word of bits as their list, a constant word as its number."""
-    match token.op, *operands:
+    shape: tuple[Any, ...] = (token.op, *operands)
+    match shape:
         case ("bit",):
             return Condition({token.value: True})
         case ("number",):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit import circuit as qc
 from qiskit.circuit import Parameter, ParameterVector, library
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
 
@@ -258,7 +258,7 @@ def test_conditions_run_as_they_do_in_aer(value):
             circuit.x(2 + at)
     circuit.measure(range(2, 2 + len(tests)), out)
     netlist = from_qiskit(circuit)
-    assert sum(isinstance(op, Opaque) for op in netlist.ops) == 1
+    assert sum(isinstance(op, catq.Switch) for op in netlist.ops) == 1
     results = [AerSimulator().run(each, shots=2).result().get_counts() for each in (circuit, to_qiskit(netlist))]
     assert results[0] == results[1]
 
@@ -282,7 +282,7 @@ def test_loops():
         circuit.h(0)
         circuit.measure(0, 0)
     netlist = from_qiskit(circuit)
-    assert netlist.ops[-1].name == "while_loop"
+    assert isinstance(netlist.ops[-1], catq.While)
     assert from_qiskit(to_qiskit(netlist)).ops[1:] == netlist.ops[1:]
 
 
@@ -295,10 +295,10 @@ def test_what_has_no_meaning_is_opaque_with_a_complete_key():
     assert to_qiskit(delay(5, "ns")).data[0].operation == qc.Delay(5, "ns")
 
 
-def test_classical_variables_hold_a_circuit_together():
+def test_an_input_of_the_job_holds_a_circuit_together():
     circuit = QuantumCircuit(2, 1)
     circuit.measure(0, 0)
-    seen = circuit.add_var("seen", expr.lift(circuit.clbits[0]))
+    seen = circuit.add_input("seen", types.Bool())
     with circuit.if_test(seen):
         circuit.x(1)
     netlist = from_qiskit(circuit)

@@ -31,7 +31,8 @@ def _expression(given: Any) -> tuple[Expression, int]:
     """From text or tokens, with how many wires it spans."""
     if not isinstance(given, str | Expression | tuple | list):
         raise CatqError(f"a classical expression is text, such as 'b0 ^ b1', not {given!r:.60}")
-    expression = parsed(given) if isinstance(given, str) else Expression.of(getattr(given, "tokens", given))
+    tokens = given.tokens if isinstance(given, Expression) else given
+    expression = parsed(tokens) if isinstance(tokens, str) else Expression.of(tokens)
     return expression, _span(expression.bits)
 
 

@@ -36,7 +36,8 @@ def variables_among(found: Sequence[Group], netlist: Netlist) -> list[Group]:
 
 def add_variables(circuit: QuantumCircuit, variables: Sequence[Group], netlist: Netlist) -> dict[int, VariableBit]:
     """Declare them, and give the bit of each of their lines. One starts as 0, unless its first use overwrites it."""
-    names, bits, first = Names(register.name for register in circuit.cregs), {}, {}
+    names, bits = Names(register.name for register in circuit.cregs), {}
+    first: dict[int, tuple[Morphism, Sequence[int]]] = {}
     for gate in netlist.gates() if variables else ():
         for line in gate[1]:
             first.setdefault(line, gate)
