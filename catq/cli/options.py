@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import Annotated
 
@@ -24,6 +27,7 @@ class Effort(StrEnum):
 _WIRES = "Qubits, such as 0,3-5,"
 
 Input = Annotated[str, typer.Argument(metavar="IN", help="A circuit file, or - for stdin.", show_default=False)]
+Inputs = Annotated[str, typer.Argument(metavar="IN", help="A circuit file, - for stdin, or a folder of circuits.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 HeapWires = Annotated[str, typer.Option("--heap", metavar="WIRES", help=f"{_WIRES} that start in |0>.")]
 GarbageWires = Annotated[str, typer.Option("--garbage", metavar="WIRES", help=f"{_WIRES} whose results do not matter.")]
@@ -33,6 +37,11 @@ AsProgram = Annotated[
 Report = Annotated[str, typer.Option("--report", metavar="FILE.html", help="Write a page with the result in pictures.")]
 EffortOption = Annotated[Effort, typer.Option("--effort", help="How much work to spend.")]
 Fractional = Annotated[bool, typer.Option("--fractional", help="Ask the device for its rx and rzz gates.")]
+Seconds = Annotated[
+    float | None,
+    typer.Option("--seconds", metavar="N", min=0, help="Stop a circuit's search then, with the best so far."),
+]
+Scheduler = Annotated[str, typer.Option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same result.")]
 
 
@@ -50,6 +59,18 @@ def wire_list(text: str, option: str) -> list[int]:
 
 def declared(heap: str = "", garbage: str = "", as_program: bool = False) -> Options:
     return Options(wire_list(heap, "--heap"), wire_list(garbage, "--garbage"), as_program)
+
+
+@contextmanager
+def cluster(scheduler: str) -> Iterator[tuple[Executor | None, int]]:
+    """The executor that `--scheduler` names, if any, and how many threads it has."""
+    if not scheduler:
+        yield None, 0
+        return
+    from catq.batch.workers import dask_executor
+
+    with dask_executor(scheduler) as found:
+        yield found
 
 
 def load_pair(a: str, b: str) -> tuple[Loaded, Loaded]:

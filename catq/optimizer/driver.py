@@ -107,7 +107,7 @@ def optimize(
     exact_phase = bool(exact_phase) and not has_garbage(circuit)
     context = Context(cost, effort, seed, bool(ancillas), exact_phase, tolerance, until, executor)
     run = Run(circuit, context, check, progress)
-    with _stoppable(context) as interrupted:
+    with stoppable(context) as interrupted:
         if passes is None:
             pipeline(run)
         else:
@@ -143,7 +143,7 @@ def _require_options(cost: Cost, effort: str) -> None:
 
 
 @contextmanager
-def _stoppable(context: Context) -> Iterator[threading.Event]:
+def stoppable(context: Context) -> Iterator[threading.Event]:
     """Halt the kernels at the deadline, or on the first Ctrl-C. A second Ctrl-C interrupts as usual."""
     interrupted, timer = threading.Event(), None
 

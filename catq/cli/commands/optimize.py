@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +9,6 @@ from typing import Annotated, Any
 import typer
 
 from catq.batch import optimize_folder
-from catq.batch.workers import dask_executor
 from catq.cli import options
 from catq.cli.gains import say_batch, say_optimization
 from catq.cli.progress import require_outputs, require_report, say_unwritten, working
@@ -32,16 +28,14 @@ class Cost(StrEnum):
 
 
 def command(
-    source: Annotated[str, typer.Argument(metavar="IN", help="A circuit file, - for stdin, or a folder of circuits.")],
+    source: options.Inputs,
     out: Annotated[
         str, typer.Option("--output", "-o", metavar="OUT", help="A file, - for stdout, or a folder for a folder.")
     ] = "",
     format: Annotated[str | None, typer.Option(metavar="NAME", help="By default, what the name of OUT says.")] = None,
     cost: Annotated[Cost, typer.Option(help="What to minimize.")] = Cost.cx,
     effort: options.EffortOption = options.Effort.normal,
-    seconds: Annotated[
-        float | None, typer.Option(metavar="N", min=0, help="Stop a circuit's search then, with the best so far.")
-    ] = None,
+    seconds: options.Seconds = None,
     seed: options.Seed = 0,
     ancillas: Annotated[bool, typer.Option("--ancillas", help="Allow new wires and measurements.")] = False,
     exact_phase: Annotated[bool, typer.Option("--exact-phase", help="Prove the global phase too.")] = False,
@@ -53,7 +47,7 @@ def command(
     garbage: options.GarbageWires = "",
     as_program: options.AsProgram = False,
     jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="How many files to work on at once.")] = None,
-    scheduler: Annotated[str, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")] = "",
+    scheduler: options.Scheduler = "",
     as_json: options.Json = False,
 ) -> None:
     """Make a circuit smaller, and prove the result equal. Ctrl-C gives the best checked result so far."""
@@ -71,7 +65,7 @@ def command(
     reading = read(load_whole(source), options.declared(heap, garbage, as_program)).report()
     if out:
         require_symbols_fit(reading.circuit, chosen)
-    with _cluster(scheduler) as (executor, _), working("optimizing") as show:
+    with options.cluster(scheduler) as (executor, _), working("optimizing") as show:
         how["progress"] = lambda name, best: show(f"{name}; best so far: {best:,.0f} {cost.value}")
         result = optimize(reading, executor=executor, **how)
     if out:
@@ -89,17 +83,8 @@ def command(
 def _folder(source: str, out: str, proofs: str, scheduler: str, jobs: int | None, as_json: bool, **how: Any) -> None:
     if out in ("", "-") or proofs == "-":
         raise CatqError(f"{source} is a folder, so name a folder for the results with -o, and for any proofs")
-    with _cluster(scheduler) as (executor, threads), working("optimizing", bar=True) as show:
+    with options.cluster(scheduler) as (executor, threads), working("optimizing", bar=True) as show:
         how["progress"] = lambda outcome, finished, total: show(outcome.source.name, finished, total)
         jobs = jobs or 2 * threads or None
         outcomes = optimize_folder(source, out, proofs=proofs or None, jobs=jobs, executor=executor, **how)
     raise typer.Exit(say_batch(outcomes, Path(source), how["cost"], as_json))
-
-
-@contextmanager
-def _cluster(scheduler: str) -> Iterator[tuple[Executor | None, int]]:
-    if scheduler:
-        with dask_executor(scheduler) as found:
-            yield found
-    else:
-        yield None, 0
