@@ -19,7 +19,7 @@ from catq.formats.placement import Loaded
 from catq.question.conditionals import gate_by_gate, has_conditional
 from catq.question.exports import as_exported
 from catq.question.pairs import NAMES, ask, is_unrouted, without_layout
-from catq.question.reading import NO_OPTIONS, Options, read, with_notes
+from catq.question.reading import NO_OPTIONS, Options, opaque_names, read, with_notes
 from catq.support.arguments import distance
 from catq.support.errors import CatqError
 
@@ -104,7 +104,7 @@ def _as_exported(
     if result.placement is None:
         return
     for given in (source, source._replace(placement=None))[: 1 + bool(source.placement)]:
-        reading = read(given, options, unrouted=True, name=names[0])
+        reading = read(given, options, unrouted=True, name=names[0]).compilable(opaque_names(result.circuit))
         if found := as_exported(reading, result, end, names[1]):
             lost = [without_layout(names[0])] * (given is not source)
             yield *found[:2], [*options.notes(), *lost, *reading.notes, *found[2]]

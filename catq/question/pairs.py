@@ -12,7 +12,7 @@ from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import BIT, QUBIT
 from catq.checker.senses import Sense
 from catq.formats.placement import Loaded
-from catq.question.reading import NO_OPTIONS, Options, has_frame, places, read, subject, with_notes
+from catq.question.reading import NO_OPTIONS, Options, has_frame, opaque_names, places, read, subject, with_notes
 from catq.support.errors import CatqError
 
 NAMES = ("the first circuit", "the second circuit")
@@ -86,7 +86,8 @@ def _side(name: str, given: Loaded, other: Loaded, notes: list[str]) -> _Side:
     if given.placement and not is_unrouted(given, other):
         given = given._replace(placement=None)
         notes.append(without_layout(name))
-    circuit, placement, _, said = read(given, unrouted=True, name=name)
+    reading = read(given, unrouted=True, name=name)
+    circuit, placement, _, said = reading.compilable(opaque_names(other.circuit)) if other.placement else reading
     notes += said
     return _Side(name, circuit, circuit.dom.qubits - len(placement.initial) if placement else 0)
 

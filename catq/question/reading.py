@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.framing import declare
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.boxes import Opaque
+from catq.algebra.terms.morphism import Morphism, Trait, walk
 from catq.algebra.terms.objects import QUBIT, Ty
 from catq.formats.notes import collected_notes, note, ranges
 from catq.formats.placement import Loaded, Origin, Placement
@@ -69,6 +70,16 @@ class Reading(NamedTuple):
             note("%s", text)
         return self._replace(notes=())
 
+    def compilable(self, native: Collection[str]) -> Reading:
+        """With Qiskit's synthesis for each gate that has no meaning in catq and is not `native`, as the notes say."""
+        if not self.circuit.traits & Trait.FOREIGN:
+            return self
+        from catq.formats.qiskit.synthesized import synthesized
+
+        with collected_notes() as notes:
+            circuit = synthesized(self.circuit, native)
+        return self._replace(circuit=circuit, notes=(*self.notes, *notes))
+
     def result(self, circuit: Morphism) -> Loaded:
         """An equal circuit with other gates, ready to be written with this one's layout."""
         return Loaded(circuit, self.placement and self.placement._replace(proof_lines=[]), origin=self.origin)
@@ -115,6 +126,12 @@ def _origin(width: int, options: Options) -> Origin:
 def has_frame(circuit: Morphism) -> bool:
     """Is any of its qubits heap or garbage?"""
     return min(circuit.dom.qubits, circuit.cod.qubits) < to_netlist(circuit).frame.lines.qubits
+
+
+def opaque_names(circuit: Morphism) -> set[str]:
+    return (
+        {node.name for node in walk(circuit) if isinstance(node, Opaque)} if circuit.traits & Trait.FOREIGN else set()
+    )
 
 
 def places(wires: Ty, kind: str) -> list[int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -42,16 +43,18 @@ def definitions(operation: Any, matrix: Any) -> Iterator[QuantumCircuit]:
 
     Qiskit's synthesis rounds a matrix that is near a special one. A product of two generic ones is near none.
     """
-    if operation.definition is not None:
-        yield operation.definition
-    if not Operator(matrix).is_unitary():
+    with suppress(QiskitError):  # Qiskit's synthesis fails on some matrices, such as one that is not quite unitary.
+        if operation.definition is not None:
+            yield operation.definition
+    if not Operator(matrix).is_unitary(10 * TOLERANCE, 0):
         return
     generic = random_unitary(len(matrix), seed=0).data
     for factors in ([matrix], [generic, matrix @ generic.conj().T]):
         circuit = QuantumCircuit(operation.num_qubits)
-        for factor in factors:
-            circuit.compose(UnitaryGate(factor).definition, inplace=True)
-        yield circuit
+        with suppress(QiskitError):
+            for factor in factors:
+                circuit.compose(UnitaryGate(factor).definition, inplace=True)
+            yield circuit
 
 
 def agrees(morphism: Morphism, matrix: Any, tolerance: float = TOLERANCE) -> bool:

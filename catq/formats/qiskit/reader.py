@@ -19,7 +19,7 @@ from catq.algebra.terms.boxes import Barrier, Repeat, Subroutine
 from catq.algebra.terms.effects import MeasureInto, Reset
 from catq.algebra.terms.gate import TABLE, named
 from catq.algebra.terms.gates import PhasedU, X, rotation
-from catq.algebra.terms.morphism import Morphism, Trait, as_controlled
+from catq.algebra.terms.morphism import Morphism, Trait, Wires, as_controlled
 from catq.formats.program import FLAGS, Program
 from catq.formats.qiskit import evolution, matrices
 from catq.formats.qiskit.angles import read_angle
@@ -177,6 +177,8 @@ class Reader:
         require(len(self._custom), self._most_definitions, "distinct custom gates")
         if isinstance(operation, library.PauliEvolutionGate):
             return evolution.read_evolution(operation, self._body)
+        if isinstance(operation, library.PermutationGate):  # Qiskit's pattern says where each qubit comes from.
+            return Subroutine(operation.name, Wires(operation.pattern).dagger())
         if isinstance(operation, Clifford):
             return Subroutine(operation.name, self._body(operation.to_circuit()))
         if isinstance(operation, qc.AnnotatedOperation):
