@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,23 +14,29 @@ LOCAL, LEAST_BUSY = "local", "least_busy"
 _SAVE = "save one with `qiskit_ibm_runtime.QiskitRuntimeService.save_account`, or use a backend such as fake_torino"
 
 
-def find_backend(backend: Any, qubits: int = 0, fractional: bool = False) -> Any:
-    """The backend with this name; anything but a name is returned as it is. Only a real device needs the account."""
-    found = _named(backend, qubits, fractional) if isinstance(backend, str) else backend
+def find_backend(backend: Any, qubits: int = 0, fractional: bool = False, needs: Collection[str] = ()) -> Any:
+    """The backend with this name; anything but a name is returned as it is. Only a real device needs the account.
+
+    The least busy device is chosen among those with so many `qubits` and with the instructions that `needs` names.
+    """
+    found = _named(backend, qubits, fractional, set(needs) - {"measure"}) if isinstance(backend, str) else backend
     if fractional and {"rx", "rzz"}.isdisjoint(getattr(found, "operation_names", ("rx",))):
         name = getattr(found, "name", "the target")
         raise CatqError(f"{name} has no fractional gates; name a device that has them, or fake_fractional")
     return found
 
 
-def _named(backend: str, qubits: int, fractional: bool) -> Any:
+def _named(backend: str, qubits: int, fractional: bool, needs: set[str]) -> Any:
     name = backend.strip().lower()
     if name == LOCAL:
         from qiskit_aer import AerSimulator
 
-        return AerSimulator()
+        simulator = AerSimulator()
+        if qubits > simulator.num_qubits:  # Aer counts the qubits of the state vector that fits in memory.
+            simulator.set_max_qubits(qubits)
+        return simulator
     if names_device(name):
-        return _device(name, qubits, fractional)
+        return _device(name, qubits, fractional, needs)
     fakes = _fakes()
     if name not in fakes:
         raise _unknown(backend, [*fakes, LOCAL, LEAST_BUSY], f"name {LOCAL}, {LEAST_BUSY}, fake_* or ibm_*")
@@ -83,19 +89,20 @@ def _fakes() -> dict[str, Any]:
     return {fake.backend_name: fake for fake in classes if hasattr(fake, "backend_name")}
 
 
-def _device(name: str, qubits: int, fractional: bool) -> Any:
+def _device(name: str, qubits: int, fractional: bool, needs: set[str]) -> Any:
     from qiskit.providers.exceptions import QiskitBackendNotFoundError
 
     service = account()
     with service_errors(f"cannot get the backend {name}"):
         try:
             if name == LEAST_BUSY:
-                return service.least_busy(min_num_qubits=qubits, use_fractional_gates=fractional)
+                able = {"filters": lambda device: needs <= set(device.operation_names)} if needs else {}
+                return service.least_busy(min_num_qubits=qubits, use_fractional_gates=fractional, **able)
             return service.backend(name, use_fractional_gates=fractional)
         except QiskitBackendNotFoundError:
             if name == LEAST_BUSY:
-                needs = f"{qubits} qubits or more" + " and fractional gates" * fractional
-                raise CatqError(f"no device of your account is online with {needs}") from None
+                wanted = [f"{qubits} qubits or more", *["fractional gates"] * fractional, *map(repr, sorted(needs))]
+                raise CatqError(f"no device of your account is online with {' and '.join(wanted)}") from None
             names = sorted(device.name for device in service.backends())
             raise _unknown(name, names, f"your account has {', '.join(names) or 'none'}") from None
 

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit, qasm2, qpy
 
 import catq
 from catq import ibm
-from catq.ibm.compiling.writing import written
+from catq.ibm.exporting.writing import written
 from tests.ibm.devices import acts_as, ansatz, fake, is_native, shares, target, toffolis
 
 FAST = "--backend", "fake_manila", "--effort", "fast"

@@ -17,7 +17,7 @@ from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM
 class Service:
     """`state` is what the service says of a job. `refusal` is raised on submitting, and `outage` on polling."""
 
-    is_local = False
+    is_local = forgets = False
 
     def __init__(self):
         self.submitted, self.state, self.refusal, self.outage = [], {"status": "Completed"}, None, None
@@ -35,8 +35,9 @@ class Service:
             raise QiskitBackendNotFoundError("No backend matches the criteria.")
         return self._backend
 
-    def least_busy(self, min_num_qubits, use_fractional_gates=False):
-        return self.backend(self._backend.name if min_num_qubits <= 5 else None, use_fractional_gates)
+    def least_busy(self, min_num_qubits, use_fractional_gates=False, filters=lambda _: True):
+        fits = min_num_qubits <= 5 and filters(self._backend)
+        return self.backend(self._backend.name if fits else None, use_fractional_gates)
 
     def job(self, job_id):
         if job_id not in [f"job{at}" for at in range(len(self.submitted))]:
@@ -60,7 +61,7 @@ class Service:
         return {"state": self.state}
 
     def job_results(self, job_id):
-        if self.state["status"] != "Completed":
+        if self.state["status"] != "Completed" or self.forgets:
             return ""
         text = self.submitted[int(job_id.removeprefix("job"))]
         converter = QUANTUM_PROGRAM_PARAMS_CONVERTERS[json.loads(text)["schema_version"]]

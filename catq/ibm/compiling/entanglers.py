@@ -103,16 +103,25 @@ class _Writer:
         return True
 
     def _rzz(self, angle: Angle, a: int, b: int) -> list[Placed]:
-        """Rzz(angle) with its angle folded into [0, π/2], where IBM calibrates it. Empty if the device cannot."""
+        """Rzz(angle) with its angle folded into [0, π/2], where IBM calibrates it. Empty if the device cannot.
+
+        An angle with symbols is folded as for small positive values of them, the first far larger than the rest.
+        """
         target, ends = self.device.target, (self.qubits[a], self.qubits[b])
         if not self.device.has("rzz", *ends):
             return []
-        if angle.terms:
-            return [] if target.gate_has_angle_bounds("rzz") else [Rzz(angle).on(a, b)]
-        half_turns = round(float(angle) / math.pi)
+        if angle.terms and not target.gate_has_angle_bounds("rzz"):
+            return [Rzz(angle).on(a, b)]
+        if angle.terms and not self.device.fractional:
+            return []
+        value = float(Angle(angle.half_turns, angle.radians))
+        value += math.copysign(1e-9, angle.terms[0][1]) if angle.terms else 0.0
+        half_turns = round(value / math.pi)
         rest = angle - pi * half_turns
-        flips, rest = ([X.on(a)], -rest) if float(rest) < 0 else ([], rest)
-        if not target.instruction_supported("rzz", ends, parameters=[float(rest)]):
+        flips, rest = (
+            ([X.on(a)], -rest) if (value < math.pi * half_turns if angle.terms else float(rest) < 0) else ([], rest)
+        )
+        if not (angle.terms or target.instruction_supported("rzz", ends, parameters=[float(rest)])):
             return []
         return [
             Rz(pi * half_turns).on(a),

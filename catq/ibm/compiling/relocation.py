@@ -30,6 +30,7 @@ def relocated(candidate: Candidate, device: Device) -> Candidate | None:
     )
     edges = list(pairs(netlist))
     measured = [lines[0] for op, lines in netlist.gates() if op == MeasureInto]
+    measured += [line for line in netlist.frame.outputs if line < len(candidate.qubits)][: device.observed or 0]
     readout = {qubit: device.error("measure", (qubit,)) or 0.0 for qubit in coupling.qubits}
     if not options or any(coupling.errors.values()) or any(readout.values()):
         options += _embedded(len(candidate.qubits), edges, measured, device, readout)

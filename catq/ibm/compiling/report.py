@@ -4,14 +4,22 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.terms.boxes import Delay
+from catq.formats import to_qiskit
 from catq.support.errors import CatqError
 
 if TYPE_CHECKING:
     from catq.ibm.device import Device
+
+_FREE = {"barrier", "store"}
 
 
 @dataclass(frozen=True)
@@ -32,13 +40,15 @@ def report(circuit: Any, device: Device) -> Report:
     """Count a Qiskit circuit on physical qubits."""
     gates, two_qubit, errors = Counter[str](), 0, []
     levels, times, timed = dict[Any, float](), dict[Any, float](), False
+    calibration = cache(lambda name, qubits: (device.duration(name, qubits), device.error(name, qubits)))
     for step, qubits, wires in _instructions(circuit):
-        idle = step.name == "barrier" or step.is_control_flow()
-        duration, error = device.duration(step.name, qubits), device.error(step.name, qubits)
-        if step.name == "delay" and isinstance(length := step.params[0], int | float):
-            duration = length * _seconds_in(step.operation.unit, device)
-        if step.name != "barrier":
-            gates[step.name] += 1
+        name = step.name
+        idle = name == "barrier" or step.is_control_flow()
+        duration, error = calibration(name, qubits)
+        if name == "delay" and isinstance(length := step.params[0], int | float):
+            duration = length * seconds_in(step.operation.unit, device)
+        if name != "barrier":
+            gates[name] += 1
         two_qubit += len(qubits) > 1 and not idle
         timed |= duration is not None
         errors += [] if error is None else [min(error, 1.0)]
@@ -49,15 +59,34 @@ def report(circuit: Any, device: Device) -> Report:
 
 
 def require_native(circuit: Any, device: Device, advice: str = "") -> None:
-    """Refuse a Qiskit circuit with an instruction that the device does not have on those qubits."""
-    target, refusal = device.target, f"{device.name} cannot run this circuit: it has no"
+    """Refuse a Qiskit circuit with an instruction that the device lacks on those qubits, or that is dead there."""
+    target, refusal, seen = device.target, f"{device.name} cannot run this circuit:", set()
+    limited = {name for name in target.operation_names if device.limits_angles(name)}
     for step, qubits, _ in _instructions(circuit):
-        if step.name in ("barrier", "store"):
-            continue
-        if step.name not in target:
-            raise CatqError(f"{refusal} instruction {step.name!r}{advice}")
-        if not (step.is_control_flow() or target.instruction_supported(step.name, qubits)):
-            raise CatqError(f"{refusal} {step.name!r} on qubits {list(qubits)}{advice}")
+        name = step.name
+        if (name, qubits) not in seen and name not in _FREE:
+            seen.add((name, qubits))
+            require_names([name], device, advice)
+            if not (step.is_control_flow() or target.instruction_supported(name, qubits)):
+                raise CatqError(f"{refusal} it has no {name!r} on qubits {list(qubits)}{advice}")
+            if (device.error(name, qubits) or 0) >= 1:
+                raise CatqError(f"{refusal} its {name!r} on qubits {list(qubits)} is out of order; export it again")
+        if name in limited and not target.instruction_supported(name, qubits, parameters=step.params):
+            allowed = "; IBM calibrates it from 0 to π/2" * (name == "rzz" and target.gate_has_angle_bounds(name))
+            angles = ", ".join(map(str, step.params))
+            raise CatqError(f"{refusal} the angle of {name}({angles}) is out of range{allowed}")
+
+
+def require_names(names: Iterable[str], device: Device, advice: str = "") -> None:
+    if missing := sorted(name for name in names if name not in device.target):
+        raise CatqError(f"{device.name} cannot run this circuit: it has no instruction {missing[0]!r}{advice}")
+
+
+def needed_names(lowered: Netlist) -> set[str]:
+    """The instructions other than gates that a device must have for this circuit, such as "reset" and "if_else"."""
+    is_special = np.array([not op.is_unitary or isinstance(op, Delay) for op in lowered.ops], dtype=bool)
+    special = lowered.take(np.flatnonzero(is_special[lowered.op])).but(frame=Frame.plain(lowered.frame.lines))
+    return {step.name for step, _, _ in _instructions(to_qiskit(special)) if not step.is_standard_gate()} - _FREE
 
 
 def _instructions(circuit: Any, outer: Sequence[int] | None = None) -> Iterator[tuple[Any, tuple[int, ...], list[Any]]]:
@@ -75,5 +104,5 @@ def _advance(reached: dict[Any, float], wires: Sequence[Any], by: float) -> None
     reached.update(dict.fromkeys(wires, max([reached.get(wire, 0) for wire in wires], default=0) + by))
 
 
-def _seconds_in(unit: str, device: Device) -> float:
+def seconds_in(unit: str, device: Device) -> float:
     return {"dt": device.target.dt or 0.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}.get(unit, 0.0)

@@ -62,6 +62,8 @@ class Job:
                 reason = self._job.error_message().removeprefix(f"Job {self.id} has failed:").strip()
                 raise CatqError(f"job {self.id} failed, and was not submitted again: {reason}")
             outcome, backend = self._job.result(), self._job.backend().name
+        if outcome is None:
+            raise CatqError(f"job {self.id} has no stored result")
         return _read(self.id, backend, outcome)
 
 

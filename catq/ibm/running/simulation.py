@@ -11,27 +11,51 @@ from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2, Options
+from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import Target
 
+from catq.ibm.backends import is_real
+from catq.ibm.exporting.observables import support
+from catq.ibm.running.wide import NARROW, for_wide_simulation
 from catq.support.errors import CatqError
 
 
-def in_use(circuit: QuantumCircuit, backend: Any, ends: Sequence[int]) -> tuple[QuantumCircuit, Any, list[int]]:
-    """The circuit, the backend and the qubits `ends`, all renumbered. Real devices and Aer's own stay as they are."""
-    from qiskit_aer import AerSimulator
-    from qiskit_ibm_runtime import IBMBackend
+def in_use(circuit: QuantumCircuit, backend: Any, observables: Sequence[Any]) -> tuple[QuantumCircuit, Any, list[Any]]:
+    """An exported circuit, its backend and its observables, all renumbered, with a simulator that can hold them.
 
-    if isinstance(backend, IBMBackend | AerSimulator):
-        return circuit, backend, list(ends)
-    used = sorted({*ends, *(circuit.find_bit(wire).index for step in circuit.data for wire in step.qubits)})
-    place = {qubit: index for index, qubit in enumerate(used)}
-    small = QuantumCircuit(len(used), global_phase=circuit.global_phase)
+    Real devices stay as they are, and so does a simulator on which the user has chosen a method, noise or a device.
+    """
+    from qiskit_aer import AerSimulator
+
+    is_aer = isinstance(backend, AerSimulator)
+    if is_real(backend) or (is_aer and (backend.options.method != "automatic" or backend.options.noise_model)):
+        return circuit, backend, list(observables)
+    number = {wire: index for index, wire in enumerate(circuit.qubits)}
+    used = {number[wire] for step in circuit.data if step.name != "barrier" for wire in step.qubits}
+    used = used.union(*map(support, observables)) or {0}
+    # A matrix product state is smallest in the source's own order of the qubits.
+    order = [qubit for qubit in circuit.layout.initial_index_layout() if qubit in used]
+    place = {qubit: index for index, qubit in enumerate(order)}
+    small = QuantumCircuit(len(place), global_phase=circuit.global_phase)
     small.add_bits(circuit.clbits)
     for register in circuit.cregs:
         small.add_register(register)
     for step in circuit.data:
-        small.append(step.operation, [place[circuit.find_bit(wire).index] for wire in step.qubits], step.clbits)
-    return small, _Part(backend, place), [place[qubit] for qubit in ends]
+        qubits = [place[number[wire]] for wire in step.qubits if number[wire] in place]
+        if step.name != "barrier":
+            small.append(step.operation, qubits, step.clbits)
+        elif qubits:
+            small.barrier(qubits)
+    terms = (((text, [place[q] for q in own], weight) for text, own, weight in o.to_sparse_list()) for o in observables)
+    renumbered = [SparsePauliOp.from_sparse_list(list(each), len(place)) for each in terms]
+    if len(place) <= NARROW:
+        return small, backend if is_aer else _Part(backend, place), renumbered
+    small, method = for_wide_simulation(small, noisy=not is_aer)
+    simulator = (
+        AerSimulator(method=method) if is_aer else AerSimulator.from_backend(_Part(backend, place), method=method)
+    )
+    simulator.name = backend.name
+    return small, simulator, renumbered
 
 
 class _Part(BackendV2):

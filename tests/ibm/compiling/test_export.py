@@ -7,7 +7,7 @@ from qiskit.transpiler import Target
 
 import catq
 from catq import CCX, CX, CatqError, H, Heap, Id, Measure, T, Wires, X, ibm
-from catq.ibm.compiling import exporting
+from catq.ibm.compiling import compiler
 from catq.ibm.compiling.routing import route
 from tests.circuits import random_netlist
 from tests.ibm.devices import LINE, acts_as, ansatz, distance, fake, is_native, shares, target, toffolis
@@ -39,10 +39,10 @@ def test_spare_qubits_that_routing_borrows_are_in_the_proof_and_the_layout(monke
     def apart(source, coupling, context):
         monkeypatch.setattr("catq.ibm.compiling.routing._plan", lambda _, gates, *rest: ([0, 3], [(0, 1), *gates]))
         candidate = route(source, coupling, 0)
-        monkeypatch.setattr(exporting, "_key", lambda cost: -cost.two_qubit)
+        monkeypatch.setattr(compiler, "level_three", lambda *_: [])
         return [candidate]
 
-    monkeypatch.setattr(exporting, "search", apart)
+    monkeypatch.setattr(compiler, "search", apart)
     source = H @ T >> CX
     result = export(source, target())
     assert result.proof.left == source @ Id(2)
@@ -59,7 +59,7 @@ def test_normal_effort_is_never_behind_qiskit_and_is_reproducible():
 
 
 def test_qiskits_result_is_taken_when_it_is_best_and_checks(monkeypatch):
-    monkeypatch.setattr(exporting, "search", lambda *_: [])
+    monkeypatch.setattr(compiler, "search", lambda source, coupling, _: [route(source, coupling, 0)])
     result = export(toffolis(), target())
     assert result.after.two_qubit == result.qiskit.two_qubit < result.before.two_qubit
     assert acts_as(result.circuit, toffolis())
@@ -77,12 +77,10 @@ def test_a_wrong_candidate_is_never_returned(monkeypatch, caplog):
     def wrong(source, coupling, context):
         return [route(Id(4), coupling, 0)]
 
-    monkeypatch.setattr(exporting, "search", wrong)
+    monkeypatch.setattr(compiler, "search", wrong)
     assert acts_as(export(toffolis(), target()).circuit, toffolis())
     assert "is dropped" in caplog.text
-    monkeypatch.setattr(
-        exporting, "to_native", lambda netlist, *_: [catq.checker.proof.Step("pauli", netlist.take([]))]
-    )
+    monkeypatch.setattr(compiler, "to_native", lambda netlist, *_: [catq.checker.proof.Step("pauli", netlist.take([]))])
     with pytest.raises(CatqError, match="accepted no circuit"):
         ibm.export(toffolis(), target(), "fast")
 
@@ -163,7 +161,7 @@ def dynamic():
 
 
 def test_a_dynamic_circuit_gives_the_same_counts_in_the_same_registers(monkeypatch):
-    monkeypatch.setattr(exporting, "level_three", lambda *_: [])
+    monkeypatch.setattr(compiler, "level_three", lambda *_: [])
     source = dynamic()
     routed = export(source, target(two="ecr")).circuit
     assert routed.cregs == source.cregs

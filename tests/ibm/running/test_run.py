@@ -18,7 +18,7 @@ from qiskit_ibm_runtime.exceptions import IBMRuntimeError
 import catq
 from catq import CX, CatqError, Discard, H, Id, Measure, X, ibm
 from catq.formats.placement import Loaded
-from catq.ibm.running.observables import on_layout
+from catq.ibm.exporting.observables import on_layout
 from tests.ibm.devices import fake, target, toffolis
 
 BELL = H @ Id(1) >> CX
@@ -135,7 +135,7 @@ def named(register):
         (BELL, {}, "measures nothing"),
         (QuantumCircuit(2, 2), {}, "measures nothing"),
         (Measure, {"shots": 0}, "shots is a whole number from 1 up"),
-        (Measure, {"shots": 10**9}, "too many shots: 1,000,000,000, and the limit on ibm_manila is"),
+        (Measure, {"shots": 10**9}, "too many shots: 1,000,000,000, and the limit for one job is"),
         (Id(5) @ Measure, {}, "too wide: it has 6 qubits, and ibm_manila has 5"),
         (Id(5) @ Measure, {"backend": "least_busy"}, "no device of your account is online with 6 qubits"),
         (Measure, {"backend": "ibm_manilla"}, "did you mean ibm_manila"),

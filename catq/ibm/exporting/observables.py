@@ -29,6 +29,11 @@ def on_layout(observables: Any, width: int, outputs: Sequence[int], source: Load
     return found
 
 
+def support(observable: SparsePauliOp) -> list[int]:
+    """The qubits that it reads."""
+    return list(np.flatnonzero((observable.paulis.x | observable.paulis.z).any(axis=0)).tolist())
+
+
 def _each(given: Any) -> Iterator[SparsePauliOp]:
     """In the order listed, with nested lists flattened. Only an operator, or a mapping of Pauli strings, is a sum."""
     if isinstance(given, np.ndarray):
@@ -56,8 +61,7 @@ def _each(given: Any) -> Iterator[SparsePauliOp]:
 def _moved(observable: SparsePauliOp, qubits: Mapping[int, Sequence[int]], width: int, kept: set[int]) -> SparsePauliOp:
     if (places := qubits.get(observable.num_qubits)) is None:
         raise CatqError(f"an observable acts on {observable.num_qubits} qubits, and the circuit has {width}")
-    support = np.flatnonzero((observable.paulis.x | observable.paulis.z).any(axis=0)).tolist()
-    if lost := [qubit for qubit in support if places[qubit] not in kept]:
+    if lost := [qubit for qubit in support(observable) if places[qubit] not in kept]:
         raise CatqError(f"an observable acts on qubit {lost[0]}, which is garbage")
     terms = [(text, [places[qubit] for qubit in own], weight) for text, own, weight in observable.to_sparse_list()]
     return SparsePauliOp.from_sparse_list(terms, width)
