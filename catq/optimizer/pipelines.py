@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from catq.algebra.counting.outline import is_folded
+from catq.algebra.counting.outline import is_folded, is_repetitive
+from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
@@ -16,6 +17,7 @@ from catq.optimizer.passes.fuse import fuse
 from catq.optimizer.passes.gadgets import gadgets
 from catq.optimizer.passes.heap import heap
 from catq.optimizer.passes.merge import merge
+from catq.optimizer.passes.rotations import rotation_share, rotations
 from catq.optimizer.passes.schedule import schedule
 from catq.optimizer.passes.shannon import shannon
 from catq.optimizer.passes.subroutines import subroutines as in_each_body
@@ -28,6 +30,7 @@ from catq.optimizer.stages import Run, Stage
 _SCOUT = Annealing("anneal", 0.3, own=2, fresh=2)
 _POLISH = Annealing("anneal", 0.7, own=2)
 _CLEAN_UP = Annealing("anneal", 0.15, own=1, fresh=1)
+_MOSTLY = 0.8
 _REAL_GAIN = 0.99
 _MOST_FUSING = 6
 _HOPELESS = 3
@@ -38,7 +41,7 @@ def pipeline(run: Run) -> None:
     """A longer search may be less lucky than a shorter one, so `high` first does all that `normal` does."""
     for effort in ("normal", "high") if run.context.effort == "high" else (run.context.effort,):
         _at_one_effort(each := run.anew(effort))
-        run.offer(each.best)
+        (run.adopt if run.best is run.start else run.offer)(each.best)
         if run.context.stopped:
             break
 
@@ -46,6 +49,8 @@ def pipeline(run: Run) -> None:
 def _at_one_effort(run: Run) -> None:
     """Structure first, where the largest gains are; then the fast passes; then search."""
     context = run.context
+    if _synthesize_rotations(run):
+        return
     run.improve(conditionals)
     if is_folded(run.best.circuit):
         run.improve(subroutines)
@@ -58,6 +63,26 @@ def _at_one_effort(run: Run) -> None:
         (_fewer_t if context.cost == "t" else _less_depth if context.cost == "depth" else _fewer_cx)(run, source)
     if context.work or context.cost == "depth":
         run.improve(schedule)
+
+
+def _synthesize_rotations(run: Run) -> bool:
+    """Synthesize the Pauli rotations. True if they are nearly all of the circuit, which then needs no other search."""
+    context = run.context
+    if not run.adopt(run.attempt(run.start, rotations)) or context.cost not in ("cx", "depth"):
+        return False
+    if (share := rotation_share(run.start.circuit)) < _MOSTLY:
+        return False
+    if is_repetitive(run.best.circuit):
+        if share < 1:
+            run.offer(run.attempt(run.best, subroutines, effort="fast"))
+        return True
+    if share < 1 or run.best.circuit.size > len(to_netlist(run.best.circuit).op):
+        run.improve(conditionals, heap)
+        _lower_and_merge(run)
+    run.improve(heap)
+    if context.cost == "depth":
+        run.improve(schedule)
+    return True
 
 
 def subroutines(circuit: Morphism, context: Context) -> Sequence[Step]:

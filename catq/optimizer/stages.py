@@ -93,6 +93,13 @@ class Run:
                 return True
         return False
 
+    def adopt(self, stage: Stage) -> bool:
+        """Make a new stage the best if it costs no more, whatever the counts that break ties."""
+        if stage is self.best or stage.key[0] > self.best.key[0] or self.bound(stage) is None:
+            return False
+        self.best = stage
+        return True
+
     def improve(self, *passes: Pass) -> bool:
         """Try the passes in turn on the best circuit, and keep what gains."""
         return any([self.offer(self.attempt(self.best, each)) for each in passes])  # noqa: C419

@@ -54,7 +54,7 @@ def test_merging_keeps_a_channel(circuit):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_circuit_wider_than_the_tableau(monkeypatch, seed):
-    monkeypatch.setattr(merge, "_WIDEST_TABLEAU", 1)
+    monkeypatch.setattr("catq.optimizer.merging._WIDEST_TABLEAU", 1)
     circuit = random_netlist(6, 80, seed)
     assert np.allclose(to_matrix(merged(circuit)), to_matrix(circuit))
 

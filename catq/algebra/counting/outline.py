@@ -78,8 +78,11 @@ def blocks(netlist: Netlist) -> Iterator[Block]:
 
 def is_folded(morphism: Morphism) -> bool:
     """Is it large, and several times larger as it runs than as it is stored?"""
-    if morphism.size <= FLAT_SIZE:
-        return False
+    return morphism.size > FLAT_SIZE and is_repetitive(morphism)
+
+
+def is_repetitive(morphism: Morphism) -> bool:
+    """Is it several times larger as it runs than as it is stored?"""
     stored = sum(len(node.op if isinstance(node, Netlist) else node.children) for node in walk(morphism))
     return morphism.size > _WORTH_FOLDING * stored
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 from catq.algebra.netlists.expansion import expand, map_branches, unfold
 from catq.algebra.netlists.framing import settled
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.netlists.rotations import axis
+from catq.algebra.netlists.rotations import PauliRotation, axis, with_ladders
 from catq.algebra.terms.controls import controlled_definition
 from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.gate import Gate
@@ -31,13 +31,17 @@ def lower(morphism: Morphism) -> Netlist:
         return morphism
     if "_lowered" not in morphism.__dict__:
         require(morphism.size, MAX_GATES, "gates after expansion")
-        result = expand(morphism, towards_basis)
+        result = with_ladders(expand(morphism, _towards_ladders))
         result.__dict__["_is_lowered"] = True
         if result is morphism:
             return result
         morphism.__dict__["_lowered"] = result
     lowered: Netlist = morphism.__dict__["_lowered"]
     return lowered
+
+
+def _towards_ladders(op: Morphism) -> Morphism | None:
+    return None if isinstance(op, PauliRotation) and axis(op) else towards_basis(op)
 
 
 def lower_but_rotations(morphism: Morphism) -> Netlist:

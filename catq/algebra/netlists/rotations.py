@@ -7,24 +7,26 @@ PauliRotation('XIZ', -pi/8)
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 from weakref import WeakValueDictionary
 
+import numpy as np
+from numpy.typing import NDArray
+
 from catq.algebra.netlists.conversion import to_netlist
-from catq.algebra.netlists.netlist import Frame, Netlist
+from catq.algebra.netlists.netlist import Frame, Netlist, spans
 from catq.algebra.terms import gates
-from catq.algebra.terms.angles import Angle, AngleLike
+from catq.algebra.terms.angles import ZERO, Angle, AngleLike
 from catq.algebra.terms.boxes import Subroutine
 from catq.algebra.terms.gate import Gate, Row
-from catq.algebra.terms.morphism import Morphism, Placed, Trait, fold, require_morphism
+from catq.algebra.terms.morphism import Morphism, Trait, fold, require_morphism
 from catq.support.errors import CatqError
 
 _LADDER = (gates.H, gates.Sdg, gates.S, gates.CX)
-_H, _SDG, _S, _CX, _RZ = range(5)
-_INTO_Z = {"I": (), "X": (_H,), "Y": (_SDG, _H), "Z": ()}
+_H, _SDG, _S, _CX = range(4)
+_CODES = bytes.maketrans(b"IZXY", bytes(range(4)))
 _EULERS = {"I": lambda a: (0, 0, 0, -a / 2), "X": gates.Rx.euler, "Y": gates.Ry.euler, "Z": gates.Rz.euler}
 _NAMED = {
     gates.Rx: "X",
@@ -70,25 +72,17 @@ class PauliRotation(Gate):
     @property
     def conjugation(self) -> tuple[Morphism, Morphism] | None:
         """A ladder of CX gates gathers the product on its last wire, as Z."""
-        steps = self._ladder()
-        around = Netlist(self.dom, [Placed(_LADDER[op], wires) for op, wires in steps])
+        whole = self.definition
+        around = whole.take(np.arange(len(whole.op) // 2)).but(phase=ZERO)
         if (last := len(self.paulis.rstrip("I")) - 1) < 0:
-            return around, Netlist(self.dom, phase=-self.angle / 2)
+            return around, whole
         return around, gates.Rz(self.angle).on(last, width=self.dom)
 
     @property
-    def definition(self) -> Morphism:
-        if (last := len(self.paulis.rstrip("I")) - 1) < 0:
+    def definition(self) -> Netlist:
+        if not self.paulis.strip("I"):
             return Netlist(self.dom, phase=-self.angle / 2)
-        there = self._ladder()
-        steps = [*there, (_RZ, (last,)), *((_S if op == _SDG else op, wires) for op, wires in reversed(there))]
-        ops, wires = (*_LADDER, gates.Rz(self.angle)), [wire for _, wires in steps for wire in wires]
-        return Netlist.from_arrays(Frame.plain(self.dom), ops, [op for op, _ in steps], wires)
-
-    def _ladder(self) -> list[tuple[int, tuple[int, ...]]]:
-        support = [wire for wire, letter in enumerate(self.paulis) if letter != "I"]
-        turns: list[tuple[int, tuple[int, ...]]] = [(op, (w,)) for w in support for op in _INTO_Z[self.paulis[w]]]
-        return turns + [(_CX, pair) for pair in itertools.pairwise(support)]
+        return with_ladders(Netlist.from_arrays(Frame.plain(self.dom), [self], [0], np.arange(len(self.dom))))
 
     @property
     def label(self) -> tuple[Any, ...]:
@@ -107,6 +101,42 @@ def axis(op: Morphism) -> str | None:
     if isinstance(op, PauliRotation):
         return op.paulis if op.paulis.strip("I") else None
     return _NAMED.get(op.row) if isinstance(op, Gate) else None
+
+
+def letters_of(netlist: Netlist) -> NDArray[np.uint8]:
+    """For each entry of `wires`, the letter that a `PauliRotation` has there: 1 for Z, 2 for X, 3 for Y, or else 0."""
+    text = "".join(op.paulis if isinstance(op, PauliRotation) else "I" * len(op.dom) for op in netlist.ops)
+    first = np.cumsum(netlist.arity) - netlist.arity
+    return np.frombuffer(text.encode().translate(_CODES), np.uint8)[spans(first[netlist.op], netlist.arity[netlist.op])]
+
+
+def with_ladders(netlist: Netlist) -> Netlist:
+    """Each `PauliRotation` that has an axis as gates, with array operations.
+
+    Wire by wire, Sdg and H turn its letters into Z. A CX joins each of those wires to the next, an Rz turns the last,
+    and all before the Rz is undone in reverse.
+    """
+    turns = {at: gates.Rz(op.angle) for at, op in enumerate(netlist.ops) if isinstance(op, PauliRotation) and axis(op)}
+    if not turns:
+        return netlist
+    letters, owner = letters_of(netlist), np.repeat(np.arange(len(netlist.op)), netlist.arity[netlist.op])
+    support = np.flatnonzero(letters)
+    is_last = np.diff(owner[support], append=-1) != 0
+    on_y, not_z, links = np.flatnonzero(letters == 3), np.flatnonzero(letters > 1), np.flatnonzero(~is_last)
+    # The gates on the way there: their ops, their first and last places in `wires`, and their ranks in the ladder.
+    op = np.repeat([_SDG, _H, _CX], [len(on_y), len(not_z), len(links)])
+    first, last = (np.concatenate([on_y, not_z, support[links + side]]) for side in (0, 1))
+    rank = 2 * first + (op == _H) + 2 * len(letters) * (op == _CX)
+    middle, own = 4 * len(letters), netlist.starts[:-1].copy()
+    own[owner[support[is_last]]] = support[is_last]
+    gate = np.concatenate([owner[first], np.arange(len(own)), owner[first]])
+    order = np.argsort(gate * (2 * middle + 1) + np.concatenate([rank, np.full(len(own), middle), 2 * middle - rank]))
+    ops = [*_LADDER, *(turns.get(at, each) for at, each in enumerate(netlist.ops))]
+    op = np.concatenate([op, netlist.op + len(_LADDER), np.where(op == _SDG, _S, op)])[order]
+    arity = np.array([len(each.dom) for each in ops])[op]
+    places = spans(np.concatenate([first, own, first])[order], arity)
+    places[np.cumsum(arity)[op == _CX] - 1] = np.concatenate([last, own, last])[order][op == _CX]
+    return netlist.but(ops=ops, op=op, wires=netlist.wires[places])
 
 
 class Unordered(Subroutine):

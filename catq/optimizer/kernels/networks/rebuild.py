@@ -13,7 +13,7 @@ from catq.algebra.netlists.netlist import Indices
 from catq.algebra.netlists.tape import CX, SX, H, P, X
 from catq.optimizer.kernels import tableau
 from catq.optimizer.kernels.chance import Words, uniform
-from catq.optimizer.kernels.network import (
+from catq.optimizer.kernels.networks.network import (
     END,
     GATE,
     HADAMARD,

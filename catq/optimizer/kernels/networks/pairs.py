@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catq.optimizer.kernels.chance import Words, below, uniform
-from catq.optimizer.kernels.network import (
+from catq.optimizer.kernels.networks.depth import AFTER, BEFORE, Flows, Squeeze, accepts, carry, leaving
+from catq.optimizer.kernels.networks.network import (
     END,
     GATE,
     POOL,
@@ -31,6 +32,7 @@ from catq.optimizer.kernels.network import (
     twist,
     unlink,
 )
+from catq.optimizer.kernels.networks.vectors import combine
 from catq.support.jit import helper
 
 Floats = NDArray[np.float64]
@@ -58,8 +60,7 @@ _KEPT = np.array([[max(set(a) & set(b), default=0) for b in _PLANES] for a in _P
 """The Pauli that the first wire keeps in a step between two states."""
 STEPS = np.where(_KEPT > 0, 1, 2) - np.eye(STATES, dtype=np.int64) + np.eye(STATES, dtype=np.int64)[_SWAPPED]
 """The fewest gates between two states."""
-_SUPPORT = (_ON_FIRST != 0) + 2 * (np.arange(16)[:, None] != _ON_FIRST)
-_ONLY_FIRST, _ONLY_SECOND, _BOTH = (_SUPPORT <= 1) * 1.0, (_SUPPORT == 2) * 1.0, (_SUPPORT == 3) * 1.0
+_SUPPORT = ((_ON_FIRST != 0) + 2 * (np.arange(16)[:, None] != _ON_FIRST)).astype(np.uint8)
 
 ITEM = np.dtype(
     [
@@ -117,15 +118,11 @@ def _weigh(items: np.ndarray, count: int, step: Floats, odds: Floats, free_start
         both = first * second if item.far >= 0 else 0.0
         scale = 1.0 / max(first, second)
         first, second, both = (first * scale, second * scale, both * scale) if pauli else (1.0, 1.0, 1.0)
+        factors = odds[row + 2]
+        factors[0], factors[1], factors[2], factors[3] = first, first, second, both
         for state in range(STATES):
-            odds[row + 1, state] = odds[row, state] * (
-                _ONLY_FIRST[pauli, state] * first + _ONLY_SECOND[pauli, state] * second + _BOTH[pauli, state] * both
-            )
-        for state in range(STATES):
-            total = 0.0
-            for before in range(STATES):
-                total += step[state, before] * odds[row + 1, before]
-            odds[row + 2, state] = total
+            odds[row + 1, state] = odds[row, state] * factors[_SUPPORT[pauli, state]]
+        combine(odds[row + 2], step, odds[row + 1], STATES)
 
 
 @helper
@@ -145,6 +142,28 @@ def _draw(items: np.ndarray, count: int, state: int, step: Floats, odds: Floats,
         changed |= items[index].state != state
         items[index].state = state
     return changed
+
+
+@helper
+def _share(
+    items: np.ndarray, count: int, goal: int, flows: Flows, a: float, b: float, growth: float
+) -> tuple[float, float, float]:
+    """Carry the chains of two wires along the drawn path: what they weigh at its end, and the share that leaves it."""
+    share, state = 0.0, 0
+    for index in range(count + 1):
+        item = items[index]
+        reached = item.state if index < count else goal
+        for _ in range(STEPS[state, reached]):
+            a = b = growth * (a + b)
+        state = reached
+        if index < count and item.far >= 0:
+            far, support = flows[item.port ^ 1, BEFORE], _SUPPORT[item.pauli, state]
+            if support & 1:
+                a = far = growth * (a + far)
+            if support & 2:
+                b = far = growth * (b + far)
+            share += far * flows[item.port ^ 1, AFTER]
+    return a, b, share
 
 
 Tail = tuple[int, int, int]
@@ -177,7 +196,9 @@ def _travel(ports: Ports, a: Tail, b: Tail, goal: int, now: float, until: float,
 
 
 @helper
-def _place(ports: Ports, item: np.record, a: Tail, b: Tail, until: float, rng: Words) -> tuple[Tail, Tail, float]:
+def _place(
+    ports: Ports, flows: Flows, item: np.record, a: Tail, b: Tail, until: float, rng: Words
+) -> tuple[Tail, Tail, float]:
     """Append an item, as no port, one or two, and return also the time that this takes up to."""
     port, now = int(item.port), ports[item.port].time
     on_first = _ON_FIRST[item.pauli, item.state]
@@ -195,6 +216,7 @@ def _place(ports: Ports, item: np.record, a: Tail, b: Tail, until: float, rng: W
         ports[port].tag = ports[port + 1].tag = GATE
         ports[port].time = ports[port + 1].time = now
         insert(ports, far, 1, port + 1)
+        flows[port + 1, BEFORE], flows[port + 1, AFTER] = flows[far, BEFORE], flows[far, AFTER]
     if on_second:
         b = _extend(ports, b, port, on_second, 0)
     return a, b, now
@@ -209,6 +231,8 @@ def resample(
     distance: NDArray[np.uint8],
     steps: Floats,
     free_start: bool,
+    squeeze: Squeeze,
+    flows: Flows,
     items: np.ndarray,
     odds: Floats,
     rng: Words,
@@ -224,6 +248,7 @@ def resample(
     count = spent = 0
     start = now = max(ports[head_a].time, ports[head_b].time)
     joined, gap, own_steps, state = False, 1.0, 0, 0
+    (growth, pressure), bypass = squeeze, 0.0
     while count + spent < length and not ports[a].tag == ports[b].tag == END:
         if ports[a].tag == GATE and a ^ 1 == b:
             (za, xa), (zb, xb) = turned(ports[a].turn, za, xa), turned(ports[b].turn, zb, xb)
@@ -249,6 +274,7 @@ def resample(
             if _join(ports, items, count):
                 items[spent].spent = item.port
                 spent, joined = spent + 1, True
+                bypass += flows[item.port ^ 1, BEFORE] * flows[item.port ^ 1, AFTER]
                 continue
         count += 1
     end, goal = min(ports[a].time, ports[b].time), _STATE[za, xa]
@@ -264,6 +290,15 @@ def resample(
     traded = free_start and uniform(rng) * odds[0, opening] > step[0, opening]
     if not (changed or joined or traded or own_steps > STEPS[state, goal] or uniform(rng) < 0.1):
         return
+    if pressure:
+        old = carry(ports, flows, head_a, head_b, a, b, BEFORE, growth)
+        flow_a, flow_b = flows[ports[head_a].next, BEFORE], flows[ports[head_b].next, BEFORE]
+        flow_a, flow_b, new = _share(items, count, goal, flows, flow_a, flow_b, growth)
+        new += (
+            bypass + flow_a * leaving(ports, flows, a, AFTER, growth) + flow_b * leaving(ports, flows, b, AFTER, growth)
+        )
+        if not accepts(old, new, pressure, rng):
+            return
     (za, xa), (zb, xb) = turned(ports[a].turn, za, xa), turned(ports[b].turn, zb, xb)
     for index in range(spent):
         port = items[index].spent
@@ -279,6 +314,9 @@ def resample(
         tail_a, tail_b = _travel(ports, tail_a, tail_b, state, now, until, rng)
         if index < count:
             until = ports[items[index + 1].port].time if index + 1 < count else end
-            tail_a, tail_b, now = _place(ports, items[index], tail_a, tail_b, until, rng)
+            tail_a, tail_b, now = _place(ports, flows, items[index], tail_a, tail_b, until, rng)
     for (last, z, x), port, new_z, new_x in ((tail_a, a, za, xa), (tail_b, b, zb, xb)):
         follow(ports, last, port, code_of(new_z, z, x) | code_of(new_x, z, x) << 2)
+    if pressure:
+        carry(ports, flows, head_a, head_b, a, b, BEFORE, growth)
+        carry(ports, flows, a, b, head_a, head_b, AFTER, growth)

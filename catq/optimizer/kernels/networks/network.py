@@ -36,6 +36,13 @@ STRAIGHT, HADAMARD, QUARTER_Z, QUARTER_X = 1 | 2 << 2, 2 | 1 << 2, 1 | 3 << 2, 3
 # Node 0 heads the list of free nodes: `next` is the first of them and `qubit` their number.
 # Node 1 + w holds the two ends of wire w.
 POOL = 0
+Nodes = Indices
+"""A network as a list, with a row (a, b, axes) for each node, in the frame of those before it.
+
+If b is a wire, it is a gate with the axis `axes & 3` on the wire a and `axes >> 2` on b. If b is `TURN`, `axes` is a
+turn of the wire a. Any less, and it is rotation number `ROTATION - b`, about the code `axes` on the wire a.
+"""
+TURN, ROTATION = -1, -2
 
 
 def blank(wires: int, nodes: int) -> Ports:
@@ -166,6 +173,20 @@ def build(ports: Ports, wires: int, source: Indices) -> None:
                 append(ports, arg if side else wire, 1 + side, port + side, GATE if kind == CX else at)
         elif kind in (H, SX) or (kind == P and arg % 4):
             fold(ports, wire, HADAMARD if kind == H else QUARTER_X if kind == SX else QUARTER_Z)
+
+
+@hot_kernel
+def lay(ports: Ports, wires: int, nodes: Nodes, tags: Indices) -> None:
+    """Fill blank `ports` from a list of nodes, and give rotation number i the tag `tags[i]`."""
+    clear(ports, wires)
+    for at in range(len(nodes)):
+        a, b, axes = nodes[at, 0], nodes[at, 1], nodes[at, 2]
+        if b == TURN:
+            fold(ports, a, axes)
+            continue
+        port, tag = allocate(ports), GATE if b >= 0 else tags[ROTATION - b]
+        for side in range(1 + (b >= 0)):
+            append(ports, b if side else a, axes >> 2 * side & 3, port + side, tag)
 
 
 @helper

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from catq.algebra.netlists.netlist import Indices
 from catq.optimizer.kernels.chance import Words, below, label_word, uniform
-from catq.optimizer.kernels.network import (
+from catq.optimizer.kernels.networks import depth
+from catq.optimizer.kernels.networks.depth import AFTER, BEFORE, Flows, Squeeze
+from catq.optimizer.kernels.networks.network import (
     END,
     GATE,
     Ports,
@@ -22,13 +24,24 @@ from catq.optimizer.kernels.network import (
     twist,
     unlink,
 )
-from catq.optimizer.kernels.pairs import Floats, resample
+from catq.optimizer.kernels.networks.pairs import Floats, resample
 from catq.support.jit import helper, hot_kernel
 
 SIGHTING = np.dtype([("label", np.int64), ("port", np.int32), ("code", np.int32)], align=True)
+MANNER = np.dtype(
+    [
+        ("haste", np.float64),  # the power of the depth in the cost
+        ("slides", np.float64),  # the chance of this move at each node in a sweep
+        ("resamples", np.float64),  # and of this at each gate
+        ("ordered", np.bool_),  # must rotations that anticommute keep their order?
+        ("free_ends", np.bool_),
+    ],
+    align=True,
+)
 _FURTHEST_SLIDE = 12
-# The chance of each move at each place in a sweep, and the length of a span. Results vary little around these.
-_HOPS, _TWISTS, _SLIDES, _RESAMPLES, _NEW_PAIRS = 0.8, 0.1, 0.3, 0.12, 0.3
+_GROWTH = 4.0
+# The chance of the other moves at each place in a sweep, and the length of a span. Results vary little around these.
+_HOPS, _TWISTS, _NEW_PAIRS = 0.8, 0.1, 0.3
 _SHORTEST, LONGEST = 10, 32
 
 
@@ -39,10 +52,13 @@ def _sight(seen: np.ndarray, label: int, port: int, code: int) -> None:
 
 
 @helper
-def _hop(ports: Ports, wires: int, order: Indices, labels: NDArray[np.int64], seen: np.ndarray, rng: Words) -> None:
+def _hop(
+    ports: Ports, wires: int, order: Indices, ordered: bool, labels: NDArray[np.int64], seen: np.ndarray, rng: Words
+) -> None:
     """Move rotations back to where their Paulis were last carried, and put S and its inverse at two such places.
 
     Labels work as in rotation merging: equal labels mean one Pauli, and no rotation between that anticommutes.
+    Unless the rotations are `ordered`, they leave no mark in the labels, and so pass each other.
     """
     for wire in range(wires):
         z, x = label_word(rng), label_word(rng)
@@ -53,7 +69,7 @@ def _hop(ports: Ports, wires: int, order: Indices, labels: NDArray[np.int64], se
         wire = ports[port].wire
         z, x = turned(ports[port].turn, labels[wire, 0], labels[wire, 1])
         if ports[port].tag != GATE:
-            labels[wire, 0], labels[wire, 1] = z, x ^ label_word(rng)
+            labels[wire, 0], labels[wire, 1] = z, x ^ label_word(rng) * ordered
             entry = seen[z & len(seen) - 1]
             if entry.label == z and entry.port != ports[port].prev and uniform(rng) < _HOPS:
                 labels[wire, 0], labels[wire, 1] = turned(inverse(ports[port].turn), z, labels[wire, 1])
@@ -61,7 +77,7 @@ def _hop(ports: Ports, wires: int, order: Indices, labels: NDArray[np.int64], se
                 insert(ports, entry.port, entry.code, port)
                 since = ports[entry.port].time
                 ports[port].time = since + (ports[ports[port].next].time - since) * (0.25 + uniform(rng) / 2)
-            else:
+            elif ordered:
                 _sight(seen, labels[wire, 1], port, 2)
                 _sight(seen, labels[wire, 1] ^ z, port, 3)
             continue
@@ -73,7 +89,7 @@ def _hop(ports: Ports, wires: int, order: Indices, labels: NDArray[np.int64], se
                 label = labels[line, 1] ^ (labels[line, 0] if code == 3 else 0)
                 entry = seen[label & len(seen) - 1]
                 if entry.label == label:
-                    if uniform(rng) < _TWISTS:
+                    if ordered and uniform(rng) < _TWISTS:
                         twist(ports, entry.port, entry.code)
                         twist(ports, side, code)
                         mark = label_word(rng)
@@ -116,16 +132,41 @@ def _move(ports: Ports, port: int, time: float) -> None:
 
 
 @helper
-def _slide(ports: Ports, port: int, rng: Words) -> None:
+def _around(ports: Ports, port: int, time: float) -> tuple[int, int]:
+    """The nearest ports on either side that this one does not pass on its way to that time."""
+    before, after = int(ports[port].prev), int(ports[port].next)
+    while ports[before].time > time:
+        before = ports[before].prev
+    while ports[after].time < time:
+        after = ports[after].next
+    return before, after
+
+
+@helper
+def _slide(ports: Ports, port: int, squeeze: Squeeze, flows: Flows, rng: Words) -> None:
     """Move a node to a random time, past gates that commute with it."""
     since, until = _room(ports, port)
     if ports[port].tag == GATE:
         other = _room(ports, port + 1)
         since, until = max(since, other[0]), min(until, other[1])
     time = since + (until - since) * uniform(rng)
-    if since < time < until:
+    if not since < time < until:
+        return
+    (growth, pressure), was, old = squeeze, ports[port].time, 0.0
+    a = b = stop_a = stop_b = port
+    judged = pressure > 0 and ports[port].tag == GATE
+    if judged:
+        (a, stop_a), (b, stop_b) = _around(ports, port, time), _around(ports, port + 1, time)
+        judged = ports[a].next != ports[stop_a].prev or ports[b].next != ports[stop_b].prev
+        old = depth.carry(ports, flows, a, b, stop_a, stop_b, BEFORE, growth) if judged else 0.0
+    for goal in (time, was):
         for side in range(port, port + 1 + (ports[port].tag == GATE)):
-            _move(ports, side, time)
+            _move(ports, side, goal)
+        if not judged:
+            return
+        if depth.accepts(old, depth.carry(ports, flows, a, b, stop_a, stop_b, BEFORE, growth), pressure, rng):
+            break
+    depth.carry(ports, flows, stop_a, stop_b, a, b, AFTER, growth)
 
 
 @helper
@@ -189,7 +230,7 @@ def anneal(
     steps: Floats,
     prices: Floats,
     distance: NDArray[np.uint8],
-    free_ends: bool,
+    manners: np.ndarray,
     halt: NDArray[np.uint8],
     rng: Words,
     order: Indices,
@@ -197,30 +238,41 @@ def anneal(
     seen: np.ndarray,
     items: np.ndarray,
     odds: Floats,
+    flows: Flows,
+    running: Floats,
 ) -> float:
     """Sweep forth and back at one temperature. Leaves the cheapest network in `best`, and returns its cost.
 
-    A gate between wires at distance d costs `prices[d]`. `steps` and `distance` are as in `resample`.
+    A gate between wires at distance d costs `prices[d]`, and their sum is multiplied by the depth to the power
+    `haste`. `steps` and `distance` are as in `resample`.
     """
-    least = np.inf
+    least, gates, layers, manner = np.inf, 0.0, 0, manners[0]
+    haste = manner.haste
     for sweep in range(2 * sweeps + 1):
         nodes = order[: reorder(ports, wires, order, rng)]
         if sweep % 2 == 0:
-            cost = _cost(ports, nodes, distance, prices)
+            cost = gates = _cost(ports, nodes, distance, prices)
+            if haste:
+                layers = depth.layers_of(ports, wires, nodes, running)
+                cost *= layers**haste
             if cost <= least:
                 least = cost
                 for index in range(len(ports)):
                     best[index] = ports[index]
             if sweep == 2 * sweeps or halt[0] or not cost:
                 break
-        _hop(ports, wires, nodes, labels, seen, rng)
+        squeeze = (min(_GROWTH, depth.steepest(layers)), 0.0)
+        if haste:
+            length = depth.measure(ports, wires, nodes, flows, running, squeeze[0])
+            squeeze = (squeeze[0], -np.log(steps[1, 0, 1]) * haste * gates / length)
+        _hop(ports, wires, nodes, manner.ordered, labels, seen, rng)
         for port in nodes:
-            if uniform(rng) < _SLIDES:
-                _slide(ports, port, rng)
+            if uniform(rng) < manner.slides:
+                _slide(ports, port, squeeze, flows, rng)
         for port in nodes:
-            if ports[port].tag == GATE and uniform(rng) < _RESAMPLES:
-                length = _SHORTEST + below(rng, LONGEST - _SHORTEST)
-                a, b = _span(ports, port, length, rng)
-                resample(ports, a, b, length, distance, steps, free_ends, items, odds, rng)
+            if ports[port].tag == GATE and uniform(rng) < manner.resamples:
+                span = _SHORTEST + below(rng, LONGEST - _SHORTEST)
+                a, b = _span(ports, port, span, rng)
+                resample(ports, a, b, span, distance, steps, manner.free_ends, squeeze, flows, items, odds, rng)
         mirror(ports, wires)
     return least

@@ -1,0 +1,1 @@
+"""Kernels that make, shorten and write out Pauli networks."""

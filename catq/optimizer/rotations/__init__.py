@@ -1,0 +1,1 @@
+"""Synthesis of products of Pauli rotations. docs/optimizer.md explains the method."""
