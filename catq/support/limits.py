@@ -20,6 +20,8 @@ MAX_WORD = 4096
 """Of bits in a classical number."""
 MAX_TOKENS = 20_000
 """Of bits, numbers and operators in one classical expression."""
+MAX_MATRIX_ENTRIES = 2**14
+"""In the distinct matrices that one text file gives for its gates."""
 MAX_DENSE_BYTES = 2**30
 
 

@@ -17,6 +17,7 @@ from catq.algebra.terms.effects import MeasureInto, Reset
 from catq.algebra.terms.morphism import Morphism
 from catq.formats.program import Declarations, Program
 from catq.formats.qasm.angles import simple_angle
+from catq.formats.qasm.dialects import Dialect, dialect
 from catq.formats.qasm.gates import DEFINITION, KNOWN, is_own_definition
 from catq.formats.qasm.source import KEYWORDS
 from catq.support.errors import CatqError
@@ -31,8 +32,8 @@ _SIZE = r"\s*\[\s*(?P<size>0|[1-9][0-9]{0,17})\s*\]"
 _OLD_DECLARATION = re.compile(rf"(?P<kind>qreg|creg)\s+(?P<name>[a-z]\w*){_SIZE}\s*")
 _NEW_DECLARATION = re.compile(rf"(?P<kind>qubit|bit){_SIZE}\s*(?P<name>[A-Za-z]\w*)\s*")
 _OPENING = {
-    2: re.compile(r'OPENQASM\s+2(?:\.0)?\s*|include\s*"qelib1\.inc"\s*'),
-    3: re.compile(r'OPENQASM\s+3(?:\.[01])?\s*|include\s*"stdgates\.inc"\s*'),
+    2: re.compile(r'OPENQASM\s+2(?:\.0)?\s*|include\s*"(qelib1\.inc|hqslib1\.inc)"\s*'),
+    3: re.compile(r'OPENQASM\s+3(?:\.[01])?\s*|include\s*"(stdgates\.inc)"\s*'),
 }
 _HEAD = re.compile(r"(\w++)(?:\s*\(([^()]*)\))?")
 _OPERAND = re.compile(r"\s*(\w+)\s*(?:\[\s*(0|[1-9][0-9]{0,17})\s*\]\s*)?")
@@ -57,6 +58,7 @@ class _Reader:
         self._program, self._declared = Program(), Declarations()
         self._wires: dict[str, range] = {}
         self._numbers: dict[tuple[str, int], int] = {}
+        self._includes: set[str] = set()
         self._buffers: Any = ()
         self._base, self._window = 0, np.empty(0, np.uint8)
 
@@ -104,7 +106,7 @@ class _Reader:
     def _statement(self, at: int) -> int:
         """Read one statement of any flat kind."""
         if definition := DEFINITION.match(self._text, at):
-            _sure(is_own_definition(definition, self._version))
+            _sure(is_own_definition(definition, self._version) and "hqslib1.inc" not in self._includes)
             return definition.end()
         end = self._text.find(";", at)
         _sure(end >= 0)
@@ -115,8 +117,9 @@ class _Reader:
             name, size = found["name"], int(found["size"])
             _sure(size > 0 and name not in self._wires and name not in KNOWN and name not in KEYWORDS[self._version])
             self._wires[name] = self._declared.declare(name, size, found["kind"] in ("creg", "bit"))
-        elif _OPENING[self._version].fullmatch(statement):
+        elif opening := _OPENING[self._version].fullmatch(statement):
             _sure(not self._wires)
+            self._includes.add(opening[1])
         elif self._version == 3 and (assignment := _ASSIGNMENT.fullmatch(statement)):
             self._instruction(f"measure {assignment[2]}->{assignment[1]}")
         else:
@@ -153,21 +156,21 @@ class _Reader:
 
     def _number(self, head: str, operands: int) -> int:
         if (head, operands) not in self._numbers:
-            op = _op(head, operands, self._version)
+            op = _op(head, operands, self._version, dialect(self._version, self._includes))
             _sure(len(op.dom) == operands)
             self._numbers[head, operands] = self._program.number(op)
         return self._numbers[head, operands]
 
 
 @lru_cache(256)
-def _op(head: str, operands: int, version: int) -> Morphism:
+def _op(head: str, operands: int, version: int, known: Dialect) -> Morphism:
     if head in ("barrier", "reset"):
         return Reset if head == "reset" else Barrier(operands)
-    if (found := _HEAD.fullmatch(head)) is None or found[1] not in KNOWN:
+    if (found := _HEAD.fullmatch(head)) is None or found[1] not in known.gates:
         raise _NotFlat
     angles = [simple_angle(text, version) for text in found[2].split(",")] if found[2] else []
-    _sure(len(angles) == KNOWN[found[1]].angles and all(angle is not None for angle in angles))
-    return KNOWN[found[1]].make(*angles)
+    _sure(len(angles) == known.gates[found[1]].angles and all(angle is not None for angle in angles))
+    return known.gates[found[1]].make(*angles)
 
 
 def _sure(condition: bool) -> None:

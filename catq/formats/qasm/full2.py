@@ -13,6 +13,7 @@ from qiskit.exceptions import QiskitError
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.gate import Row
+from catq.formats.qasm import extended
 from catq.formats.qasm.angles import MULTIPLE_OF_PI, multiple_of_pi
 from catq.formats.qasm.gates import KNOWN
 from catq.formats.qasm.source import DELAYS, Source
@@ -31,6 +32,12 @@ _MOST_BISECTED = 50_000
 
 def read(text: str, name: str | None) -> Netlist:
     source = Source(text, name, 2)
+    source.text = extended.without_repeats(source.text)
+    if extended.is_extended(source):
+        from catq.formats.qasm import full3
+
+        source.text = extended.in_version_3(source)
+        return full3.read_source(source)
     survey = _Survey(source)
     try:
         return _parsed(source.text, survey)
@@ -108,7 +115,7 @@ class _Survey:
     def library(self) -> list[qasm2.CustomInstruction]:
         """The known gates that the file uses and does not define. Qiskit would let them override its definitions."""
         names = sorted(self._known.difference(self._gates, self._registers, ("U", "CX")))
-        delays = [_delay(name, unit) for unit, name in DELAYS.items() if name in self._delays]
+        delays = [_delay(name, unit, name not in self._gates) for unit, name in DELAYS.items() if name in self._delays]
         return [_instruction(name) for name in names] + delays
 
     def explained(self, cause: str) -> str:
@@ -141,15 +148,16 @@ class _Survey:
     def _call(self, name: str, rest: str) -> _Cost:
         """Qiskit's parser counts a gate's angles only if it has brackets, so their absence is caught here."""
         if (cost := self._gates.get(name)) is None:
-            cost = _Cost(1, 0, name in KNOWN and KNOWN[name].angles > 0)
+            cost = _Cost(1, 0, name == "delay" or (name in KNOWN and KNOWN[name].angles > 0))
+            self._delays.update([name] if name == "delay" else [])
             self._known.update([name] if name in KNOWN else [])
         if cost.takes_angles and "(" not in rest:
             raise CatqError(f"{name!r} takes angles in brackets, and has none")
         return cost
 
 
-def _delay(name: str, unit: str) -> qasm2.CustomInstruction:
-    return qasm2.CustomInstruction(name, 1, 1, lambda time: Delay(int(time) if time % 1 == 0 else time, unit))
+def _delay(name: str, unit: str, builtin: bool) -> qasm2.CustomInstruction:
+    return qasm2.CustomInstruction(name, 1, 1, lambda t: Delay(int(t) if t % 1 == 0 else t, unit), builtin=builtin)
 
 
 def _instruction(name: str) -> qasm2.CustomInstruction:

@@ -17,7 +17,7 @@ from catq.algebra.terms.morphism import Morphism
 from catq.formats.conditions import Condition
 from catq.formats.notes import note
 from catq.formats.program import Declarations, Program
-from catq.formats.qasm.gates import KNOWN
+from catq.formats.qasm.braket import read_pragmas
 from catq.formats.qasm.modifiers import has_disputed_phase, power
 from catq.formats.qasm.scopes import Scopes
 from catq.formats.qasm.source import Source
@@ -43,7 +43,12 @@ class _Leave(Exception):
 
 
 def read(text: str, name: str | None) -> Netlist:
-    return _Reader(Source(text, name, 3)).read()
+    return read_source(Source(text, name, 3))
+
+
+def read_source(source: Source) -> Netlist:
+    read_pragmas(source)
+    return _Reader(source).read()
 
 
 class _Reader:
@@ -282,7 +287,7 @@ class _Reader:
         for inner in descendants(node.body):
             if isinstance(inner, ast.QuantumGate):
                 called = self._definitions.get(inner.name.name)
-                if called is None and inner.name.name not in KNOWN:
+                if called is None and inner.name.name not in self._source.dialect.gates:
                     raise CatqError(f"the gate {inner.name.name!r} is not defined before {name!r}, which uses it")
                 size += called.size if called else 1
         self._definitions[name] = _Definition(node, self._offset, len(self._definitions), max(1, size))
@@ -292,11 +297,12 @@ class _Reader:
         if own and self._calling and own.rank >= self._calling[-1].rank:
             own = None
         if (key := (name, own and own.rank, angles)) not in self._gates:
-            if own is None and name not in KNOWN:
-                raise CatqError(f"the gate {name!r} is not defined")
-            if len(angles) != (wanted := len(own.node.arguments) if own else KNOWN[name].angles):
+            known = self._source.dialect.gates
+            if own is None and name not in known:
+                raise CatqError(self._source.dialect.undefined(name))
+            if len(angles) != (wanted := len(own.node.arguments) if own else known[name].angles):
                 raise CatqError(f"{name!r} takes {wanted} angle(s), not {len(angles)}")
-            self._gates[key] = Subroutine(name, self._body(own, angles)) if own else KNOWN[name].make(*angles)
+            self._gates[key] = Subroutine(name, self._body(own, angles)) if own else known[name].make(*angles)
         return self._gates[key]
 
     def _body(self, gate: _Definition, angles: Sequence[Angle]) -> Netlist:

@@ -30,6 +30,7 @@ KNOWN = {name: Known(row, row.angles, row.qubits) for name, row in _ROWS.items()
 """What a name means in a file that does not define it."""
 KNOWN |= {"c3x": Known(lambda: gates.X.controlled(3), 0, 4), "c4x": Known(lambda: gates.X.controlled(4), 0, 5)}
 KNOWN |= {"U": KNOWN["u"], "CX": KNOWN["cx"], "phase": KNOWN["p"], "cphase": KNOWN["cp"]}
+KNOWN |= {qiskit: KNOWN[name] for qiskit, name in _RENAMED.items()}
 KNOWN["u0"] = Known(lambda _: gates.Idle, 1, 1)
 
 _COMMON = {"x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "cx", "cy", "cz", "ch", "crz", "ccx", "id"}

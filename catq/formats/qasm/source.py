@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from catq.algebra.terms.boxes import Delay
+from catq.formats.qasm.dialects import QUANTINUUM_INCLUDES, dialect
 from catq.formats.qasm.gates import DEFINITION, LIBRARY, is_own_definition
 from catq.support.errors import InputError, LimitError
 from catq.support.files import read_text
@@ -25,7 +26,7 @@ KEYWORDS = {2: frozenset([*_OLD.split(), *DELAYS.values()]), 3: frozenset((_OLD 
 _TYPOGRAPHY = {"π": "pi", "−": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": "", "“": '"', "”": '"'}
 _COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)')
 _INCLUDE = re.compile(r"""\binclude\s*(?:"([^"\n]*)"|'([^'\n]*)')\s*;""")
-_STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
+_STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc", *QUANTINUUM_INCLUDES)
 
 
 def plain_text(text: str) -> str:
@@ -40,10 +41,11 @@ def _blank_comment(match: re.Match[str]) -> str:
     text = match[0]
     if text.startswith("/*") and not text[2:].endswith("*/"):
         return text  # The parser reports it.
-    return text if text[0] == '"' else "" if text[1] == "/" else _blank(text)
+    return text if text[0] == '"' else "" if text[1] == "/" else blank(text)
 
 
-def _blank(text: str) -> str:
+def blank(text: str) -> str:
+    """Spaces in its place, so that what follows keeps its line and column."""
     return re.sub(r"[^\n]", " ", text)
 
 
@@ -55,15 +57,18 @@ class Source:
         self._firsts: list[int] = []
         self._origins: list[tuple[str | None, int]] = []
         self._lines, self._size, self._includes = 1, 0, 0
+        self._libraries: set[str] = set()
         self._add(text, name, ())
-        self.text = "\n".join(self._pieces)
+        self.text, self.dialect = "\n".join(self._pieces), dialect(version, self._libraries)
+        if "global_phase" in self.text and not re.search(r"\b(?:gate|opaque|def)\s+global_phase\b", self.text):
+            self.text = re.sub(r"\bglobal_phase(?=\s*+\()", "gphase      ", self.text)
         self._pieces.clear()
         self._check_brackets()
-        if not any(
+        if self._libraries.isdisjoint(QUANTINUUM_INCLUDES) and not any(
             found[1] in LIBRARY[version] or found[1] == "U"
             for found in re.finditer(r"\b(?:gate|opaque)\s+(\w+)", self.text)
         ):
-            self.text = DEFINITION.sub(lambda m: _blank(m[0]) if is_own_definition(m, version) else m[0], self.text)
+            self.text = DEFINITION.sub(lambda m: blank(m[0]) if is_own_definition(m, version) else m[0], self.text)
 
     def error(
         self, cause: str, line: int | None, column: int | None = None, kind: type[InputError] = InputError
@@ -80,7 +85,8 @@ class Source:
 
     def _add(self, text: str, name: str | None, parents: tuple[Path, ...]) -> None:
         text = _COMMENT.sub(_blank_comment, plain_text(text))
-        text = _INCLUDE.sub(lambda m: _blank(m[0]) if (m[1] or m[2]) in _STANDARD_INCLUDES else m[0], text)
+        self._libraries.update(m[1] or m[2] for m in _INCLUDE.finditer(text))
+        text = _INCLUDE.sub(lambda m: blank(m[0]) if (m[1] or m[2]) in _STANDARD_INCLUDES else m[0], text)
         at, line = 0, 1
         for include in _INCLUDE.finditer(text):
             self._append(text[at : include.start()], name, line)
