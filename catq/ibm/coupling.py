@@ -9,6 +9,7 @@ from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.effects import Flow
+from catq.algebra.terms.morphism import Morphism
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,10 @@ def pairs(netlist: Netlist) -> Iterator[tuple[int, int]]:
 def branch_lines(op: Flow, lines: Sequence[int]) -> Sequence[int]:
     """Of the lines of control flow, those that its blocks act on."""
     return op.inner(lines)
+
+
+def interacting(op: Morphism) -> list[int]:
+    """The wires of an op that some two-qubit gate in it touches."""
+    if op.dom.qubits < 2 or isinstance(op, Barrier):
+        return []
+    return sorted({wire for pair in pairs(Netlist(op.dom, [op.on(*range(len(op.dom)))])) for wire in pair})

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import generate_preset_pass_manager
@@ -19,19 +21,30 @@ from catq.ibm.compiling.device_circuit import ranks
 from catq.ibm.device import Device
 from catq.optimizer.context import Context
 
-_SEEDS = {"fast": 1, "normal": 5, "high": 20}
+_SEEDS = {"fast": 1, "normal": 1, "high": 8}
 
 
-def level_three(source: Morphism, device: Device, context: Context) -> list[QuantumCircuit]:
+def level_three(
+    source: Morphism, device: Device, context: Context, start: Sequence[int] | None = None
+) -> list[QuantumCircuit]:
     """One result for each seed of the effort, or none if Qiskit refuses the circuit. Qubit i is the i-th qubit line."""
     netlist = to_netlist(source)
     circuit = to_qiskit(netlist.but(frame=Frame.plain(netlist.frame.lines)))
     seeds = range(context.seed, context.seed + _SEEDS[context.effort])
     options = {"target": device.target, "qubits_initially_zero": False}
+    if start is not None:
+        options["initial_layout"] = list(start)
     try:
         return [generate_preset_pass_manager(3, seed_transpiler=seed, **options).run(circuit) for seed in seeds]
     except QiskitError:
         return []
+
+
+def two_qubit_gates(routed: QuantumCircuit) -> int:
+    """Those in the blocks of control flow included."""
+    inner = (block for step in routed.data if step.is_control_flow() for block in step.operation.blocks)
+    own = sum(len(step.qubits) == 2 and step.name != "barrier" and not step.is_control_flow() for step in routed.data)
+    return own + sum(map(two_qubit_gates, inner))
 
 
 def as_candidate(source: Morphism, routed: QuantumCircuit) -> Candidate:

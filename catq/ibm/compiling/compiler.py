@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from catq.algebra.counting.counts import tally
 from catq.algebra.terms.morphism import Morphism
-from catq.ibm.compiling.baseline import as_candidate, level_three
+from catq.checker.senses import TOLERANCE
+from catq.ibm.compiling.baseline import as_candidate, level_three, two_qubit_gates
 from catq.ibm.compiling.candidates import Candidate
 from catq.ibm.compiling.native import to_native
 from catq.ibm.compiling.relocation import relocated
 from catq.ibm.compiling.routing import route
-from catq.ibm.compiling.search import search
+from catq.ibm.compiling.search import Search
 from catq.ibm.device import Device
 from catq.optimizer.context import Context
 from catq.optimizer.stages import Progress
 from catq.prover import prove
 from catq.question.exports import padded
+
+_PROVER_SECONDS = {"normal": 15, "high": 120}
+_OUT_OF_REACH = 0.6
+"""Qiskit only routes, so it does not come near a result that has this share of the gates of a plain routing."""
 
 
 @dataclass(frozen=True)
@@ -35,28 +40,58 @@ class Compiler:
     @cached_property
     def plain(self) -> Candidate:
         """The source, routed and in native gates but not optimized."""
-        found = self._native(route(self.source, self.device.coupling, self.context, self.start))
+        found = self._native(self._routed)
         assert found, "routing keeps to working qubits"
         return found
 
     @cached_property
     def qiskit(self) -> Any:
         """Qiskit's result at level 3, or None if it gives none."""
-        found = level_three(self.source, self.device, self.context)
-        return min(found, key=lambda routed: routed.num_nonlocal_gates(), default=None)
+        return min(level_three(self.source, self.device, self.context, self.start), key=two_qubit_gates, default=None)
 
     def candidates(self) -> Iterator[Candidate]:
         """In native gates, each with the steps that lead to it from the source beside its spare qubits."""
-        found = search(self.source, self.device.coupling, self.context) if self.start is None else []
-        if self.start is None and self.qiskit is not None:
-            theirs = as_candidate(self.source, self.qiskit)
-            if tally(theirs.netlist)[0] < tally(found[0].netlist)[0]:
-                verdict = prove(padded(self.source, theirs.spare(self.source)), theirs.netlist, seconds=15)
-                if verdict.status == "equal" and verdict.proof and not verdict.proof.classical:
-                    found.insert(0, replace(theirs, steps=verdict.proof.steps))
-        yield from filter(None, map(self._native, found))
+        search = Search(self.source, self.device.coupling, self.context, self.start, self.progress)
+        found = search.run()
+        if self.context.work and not self.context.stopped and self._may_be_behind(search):
+            found = self._beside_qiskit(search)
+        for native in filter(None, map(self._native, found)):
+            if len((short := native.shortened()).steps) < len(native.steps):
+                yield short
+            yield native
         yield self.plain
+
+    @cached_property
+    def _routed(self) -> Candidate:
+        quick = replace(self.context, effort="fast")
+        return route(self.source, self.device.coupling, quick, self.start, synthesize=False)
+
+    def _may_be_behind(self, search: Search) -> bool:
+        gates = search.found[0].gates
+        return gates > search.unrouted and gates > _OUT_OF_REACH * self._routed.gates
+
+    def _beside_qiskit(self, search: Search) -> list[Candidate]:
+        """First those with no more gates than Qiskit's. Its layout is tried if there is none, and then its circuit."""
+        if self.qiskit is None:
+            return search.found
+        most = two_qubit_gates(self.qiskit)
+        if min(each.gates for each in search.found) > most and self.start is None and self.qiskit.layout:
+            search.route_from(self.qiskit.layout.initial_index_layout(filter_ancillas=True))
+        found = sorted(search.found, key=lambda each: max(each.gates, most))
+        theirs = self._proved(as_candidate(self.source, self.qiskit)) if found[0].gates > most else None
+        return [theirs, *found] if theirs else found
+
+    def _proved(self, theirs: Candidate) -> Candidate | None:
+        seconds = min(_PROVER_SECONDS[self.context.effort], self.context.deadline - time.monotonic())
+        if seconds <= 0 or not self.context.tolerance or self.context.stopped:
+            return None
+        left = padded(self.source, theirs.spare(self.source))
+        verdict = prove(left, theirs.netlist, seconds=seconds, tolerance=0.75 * self.context.tolerance)
+        if verdict.status != "equal" or verdict.proof is None or verdict.proof.classical:
+            return None
+        return replace(theirs, steps=verdict.proof.steps)
 
     def _native(self, routed: Candidate) -> Candidate | None:
         moved = relocated(routed, self.device) if self.start is None else routed
-        return moved and moved.then(to_native(moved.netlist, moved.qubits, self.device))
+        tolerance = min(self.context.tolerance, TOLERANCE) / 16
+        return moved and moved.then(to_native(moved.netlist, moved.qubits, self.device, tolerance))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,21 @@ from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Morphism, Placed
 from catq.checker.proof import Step
+from catq.checker.senses import TOLERANCE
 from catq.ibm.compiling.candidates import in_branches
 from catq.ibm.compiling.entanglers import entangled
 from catq.ibm.compiling.one_qubit import Fused, phase_between
+from catq.ibm.compiling.resynthesis import fused_runs
 from catq.ibm.device import Device
+from catq.ibm.networks.events import Network
+from catq.ibm.networks.realizing import Realized
+from catq.ibm.networks.source import Source
 from catq.optimizer.parts import Parts
 
 _Run = tuple[Morphism, ...]
+_USUAL = {"rz", "sx", "x"}
+_PER_RUN = 1e-12
+"""What a run that floats have shortened may add to the bound."""
 
 
 class _Rewritten(NamedTuple):
@@ -32,11 +41,43 @@ class _Rewritten(NamedTuple):
     shorter: Netlist | None
 
 
-def to_native(lowered: Netlist, qubits: Sequence[int], device: Device) -> list[Step]:
+def to_native(lowered: Netlist, qubits: Sequence[int], device: Device, tolerance: float = TOLERANCE) -> list[Step]:
     """The steps to native gates, for a lowered netlist with line i on `qubits[i]` and every CX on an edge.
 
-    Exact identities come first, in one Pauli step. Then each run that floats can shorten is a dense window.
+    Exact identities come first, in one Pauli step. Then floats shorten runs of one-qubit gates, within the tolerance.
     """
+    share = tolerance / (
+        1 + 2 * sum(uses for op, uses in zip(lowered.ops, lowered.uses, strict=True) if op.children and op.dom.bits)
+    )
+    steps = _by_kernel(lowered, qubits, device, share) or _gate_by_gate(lowered, qubits, device, share)
+
+    def in_branch(branch: Netlist, lines: Sequence[int]) -> list[Step]:
+        return to_native(branch, [qubits[line] if line < len(qubits) else -1 for line in lines], device, share)
+
+    return steps + in_branches(to_netlist(steps[-1].to), in_branch, "native gates in branches")
+
+
+def _by_kernel(lowered: Netlist, qubits: Sequence[int], device: Device, tolerance: float) -> list[Step]:
+    """For the gates that most of IBM's devices have: Rz, SX, X, and one of CZ, CX and ECR. Else no steps."""
+    source, entangler = Source(lowered), cache(device.entangler)
+    if source.netlist is not lowered or "rzz" in device.target:
+        return []
+    if any(device.basis(qubit) != _USUAL for qubit in qubits[: source.width]):
+        return []
+    network = Network.of(range(source.width), source.as_it_is())
+    found = [entangler(qubits[a], qubits[b]) for a, b in np.unique(network.pairs, axis=0).tolist()]
+    if not all(each and each[0] in ("cz", "cx", "ecr") for each in found):
+        return []
+
+    def native(a: int, b: int) -> str | None:
+        name, turned = entangler(qubits[a], qubits[b]) or (None, True)
+        return None if turned else name
+
+    exact = Realized(source, network, native).netlist
+    return [Step("pauli", exact, note="native gates"), *fused_runs(exact, tolerance)]
+
+
+def _gate_by_gate(lowered: Netlist, qubits: Sequence[int], device: Device, tolerance: float) -> list[Step]:
     placed, phase = entangled(lowered, qubits, device)
     basis, rewritten = cache(device.basis), cache(_rewritten)
     gates: list[Morphism] = []
@@ -53,13 +94,9 @@ def to_native(lowered: Netlist, qubits: Sequence[int], device: Device) -> list[S
         numbers += [part] * len(run)
     phase = sum((angle * uses for angle, uses in phases.items()), phase).reduced()
     exact = lowered.but(ops=gates, op=np.arange(len(gates)), wires=wires, phase=phase)
-    steps = [Step("pauli", exact, note="native gates")]
-    steps += Parts(exact, np.array(numbers), lowered=False).replaced(chains, "fuse one-qubit gates")
-
-    def in_branch(branch: Netlist, lines: Sequence[int]) -> list[Step]:
-        return to_native(branch, [qubits[line] if line < len(qubits) else -1 for line in lines], device)
-
-    return steps + in_branches(to_netlist(steps[-1].to), in_branch, "native gates in branches")
+    paid = dict(islice(((part, chain) for part, chain in chains.items() if chain), int(tolerance / _PER_RUN)))
+    fused = Parts(exact, np.array(numbers), lowered=False).replaced(paid, "fuse one-qubit gates")
+    return [Step("pauli", exact, note="native gates"), *fused]
 
 
 def _is_one_qubit(op: Morphism) -> bool:

@@ -6,45 +6,125 @@ Several forms are routed, each gets a short annealing on the coupling map, and t
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
 from catq.algebra.counting.counts import tally
+from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.framing import final_measurements
+from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Frame, Netlist
 from catq.algebra.netlists.tape import Tape
 from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.objects import QUBIT
 from catq.checker.proof import Step
+from catq.checker.senses import TOLERANCE
 from catq.ibm.compiling.candidates import Candidate
 from catq.ibm.compiling.routing import route
+from catq.ibm.compiling.simplifying import simplified
 from catq.ibm.coupling import Coupling
+from catq.ibm.networks.blocks import Blocks
+from catq.ibm.networks.source import Source
 from catq.optimizer import annealing
 from catq.optimizer.context import Context
 from catq.optimizer.geometry import Geometry
 from catq.optimizer.passes.anneal import WINDOW, Annealing, budget, job
 from catq.optimizer.passes.merge import merge
 from catq.optimizer.pipelines import numerical, pipeline
-from catq.optimizer.stages import Run
+from catq.optimizer.stages import Progress, Run
 
+_Form = tuple[Morphism, Sequence[Step]]
+"""A circuit, and the steps to it from the source."""
 _SEEDS = {"fast": 1, "normal": 3, "high": 8}
 _KEPT = {"fast": 1, "normal": 2, "high": 4}
 _LOOSE = (0.88, 0.96)
+_PROBE = 0.04
+"""The share of the annealer's budget that shows whether the rest is worth spending."""
+_PROMISING = 0.98
+_SMALL = 150
+"""With no more gates than this, a circuit gets the whole search, which is then short."""
 
 
-def search(source: Morphism, coupling: Coupling, context: Context) -> list[Candidate]:
-    """A few lowered circuits that equal the source, each with every CX on an edge, in either direction."""
-    context = replace(context, tolerance=context.tolerance / 4)
-    seeds = range(context.seed, context.seed + _SEEDS[context.effort])
-    forms = _forms(source, context).items()
-    candidates = [route(form, coupling, seed).after(source, steps) for form, steps in forms for seed in seeds]
-    candidates = [candidate.then(_locally(candidate.netlist, context)) for candidate in candidates]
-    if context.work:
-        candidates = _annealed(candidates, coupling, context, 0.7, _LOOSE)
-        candidates = _annealed(candidates[: _KEPT[context.effort]], coupling, context, 0.9, _LOOSE)
-        candidates = _annealed(candidates, coupling, context, 0.1, (0.5,))
-    return candidates
+class Search:
+    """`found` holds lowered circuits that equal the source, the best first. Each has every CX on an edge."""
+
+    def __init__(
+        self,
+        source: Morphism,
+        coupling: Coupling,
+        context: Context,
+        start: Sequence[int] | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.source, self.coupling, self.start, self._progress = source, coupling, start, progress
+        self.context = replace(context, tolerance=min(context.tolerance, TOLERANCE) / 16)
+        self.found: list[Candidate] = []
+        self._form = simplified(source, context)
+        self.unrouted = Blocks(Source(lower(self._form[0])), untangled=True).gates
+        """The two-qubit gates that the simplified circuit needs with wires all to all."""
+
+    def run(self) -> list[Candidate]:
+        context = self.context
+        self._tell("route")
+        first = self._keep([self._routed(self._form, context)])
+        if not context.work or context.stopped or first[0].gates < 2:
+            return self.found
+        probed = self._annealed(first, _PROBE, (0.5,))
+        if first[0].gates > _SMALL and probed[0].gates > _PROMISING * first[0].gates:
+            return self.found
+        self._tell("optimize")
+        form, steps = self._form
+        pipeline(full := Run(form, context))
+        optimized = full.best.circuit, (*steps, *full.best.chain())
+        quick = [replace(context, effort="fast", seed=context.seed + n) for n in range(_SEEDS[context.effort])]
+        others = [*((self._form, each) for each in quick[1:]), *((optimized, each) for each in quick)]
+        candidates = probed + self._keep([self._routed(*other) for other in others if not context.stopped])
+        candidates = self._annealed(candidates, 0.7, _LOOSE)
+        candidates = self._annealed(candidates[: _KEPT[context.effort]], 0.9, _LOOSE)
+        self._annealed(candidates, 0.1, (0.5,))
+        return self.found
+
+    def route_from(self, layout: Sequence[int]) -> None:
+        """Route once more, with a layout of the source that has done well elsewhere."""
+        self._keep([self._routed(self._form, self.context, layout)])
+
+    def _tell(self, stage: str) -> None:
+        if self._progress:
+            self._progress(stage, self.found[0].gates if self.found else self.unrouted)
+
+    def _keep(self, candidates: list[Candidate]) -> list[Candidate]:
+        self.found = _ranked([*self.found, *candidates])
+        return _ranked(candidates)
+
+    def _routed(self, form: _Form, context: Context, *hints: Sequence[int]) -> Candidate:
+        circuit, steps = form
+        start = None if self.start is None else _carried_over(self.start, self.source, circuit)
+        hints = tuple(_carried_over(hint, self.source, circuit) for hint in hints)
+        return route(circuit, self.coupling, context, start, hints=hints).after(self.source, steps)
+
+    def _annealed(self, candidates: list[Candidate], share: float, looseness: Sequence[float]) -> list[Candidate]:
+        self._tell("anneal")
+        return self._keep(_annealed(candidates, self.coupling, self.context, share, looseness, self.start is None))
+
+
+def _carried_over(layout: Sequence[int], source: Morphism, form: Morphism) -> list[int]:
+    """A layout of the source's qubit lines, for those of a circuit that equals it. Heap lines are all alike."""
+    old, new = to_netlist(source).frame, lower(form).frame
+    place = dict(zip(_qubit_lines(old, range(len(old.lines))), layout, strict=True))
+    moved = dict(zip(new.inputs, old.inputs, strict=True))
+    moved |= zip(_qubit_lines(new, new.heap), _qubit_lines(old, old.heap), strict=False)
+    return [place[moved[line]] for line in takewhile(moved.__contains__, _qubit_lines(new, range(len(new.lines))))]
+
+
+def _qubit_lines(frame: Frame, lines: Iterable[int]) -> list[int]:
+    return [line for line in lines if frame.lines.kinds[line] == QUBIT]
+
+
+def _ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda candidate: candidate.score)
 
 
 def tighten(routed: Netlist, coupling: Coupling, context: Context) -> list[Step]:
@@ -54,19 +134,6 @@ def tighten(routed: Netlist, coupling: Coupling, context: Context) -> list[Step]
     if context.work:
         run.improve(Annealing("anneal", 1.0, own=2, geometry=_geometry(coupling, _LOOSE[0])), _locally)
     return list(run.best.chain())
-
-
-def _forms(source: Morphism, context: Context) -> dict[Morphism, Sequence[Step]]:
-    """The circuit after the fast passes, with its blocks resynthesized too, and fully optimized."""
-    fast = Run(source, replace(context, effort="fast"))
-    pipeline(fast)
-    stages = [fast.best]
-    if context.work:
-        full = Run(source, context)
-        pipeline(full)
-        blocked = min((numerical(fast, stage) for stage in (fast.start, fast.best)), key=lambda stage: stage.key)
-        stages = [blocked if fast.offer(blocked) else fast.best, full.best]
-    return {stage.circuit: stage.chain() for stage in stages}
 
 
 def _locally(routed: Morphism, context: Context) -> Sequence[Step]:
@@ -81,13 +148,18 @@ def _geometry(coupling: Coupling, looseness: float) -> Geometry:
 
 
 def _annealed(
-    candidates: list[Candidate], coupling: Coupling, context: Context, share: float, looseness: Sequence[float]
+    candidates: list[Candidate],
+    coupling: Coupling,
+    context: Context,
+    share: float,
+    looseness: Sequence[float],
+    free: bool,
 ) -> list[Candidate]:
-    """Each candidate after its part of `share` of the effort, the best first."""
+    """Each candidate after its part of `share` of the effort."""
     share, jobs, results = share / len(candidates), {}, list(candidates)
     for index, candidate in enumerate(candidates):
         geometry = _geometry(coupling.among(candidate.qubits), looseness[index % len(looseness)])
-        if (body := _body(candidate.netlist)) is None:
+        if not free or (body := _body(candidate.netlist)) is None:
             results[index] = candidate.then(Annealing("anneal", share, geometry=geometry)(candidate.netlist, context))
         else:
             jobs[index] = job(body, budget([body], share, context), index, replace(geometry, free_ends=True), context)
@@ -95,8 +167,7 @@ def _annealed(
         if found is not None and tally(found) < tally(jobs[index].circuit):
             moved = _with_body(candidates[index].netlist, found)
             results[index] = candidates[index].then([Step("pauli", moved, note="anneal on the coupling map")])
-    results = [result.then(_locally(result.netlist, context)) for result in results]
-    return sorted(results, key=lambda result: tally(result.netlist))
+    return [result.then(_locally(result.netlist, context)) for result in results]
 
 
 def _body(routed: Netlist) -> Netlist | None:

@@ -24,7 +24,7 @@ from catq.optimizer.parts import Parts
 def blocks(circuit: Morphism, context: Context) -> Sequence[Step]:
     """Rewrite each block that can have fewer CX gates, or as many with fewer rotations between them."""
     tape = Tape.of(circuit)
-    numbers, is_cx = _blocks(tape), tape.kind == kinds.CX
+    numbers, is_cx = block_numbers(tape), tape.kind == kinds.CX
     cx, inner = (np.bincount(numbers, each, minlength=1).astype(int) for each in (is_cx, tape.rotations))
     parts, chains, allowance = Parts(lower(circuit), numbers), {}, Allowance(context)
     known: dict[Netlist, tuple[Netlist, float] | None] = {}
@@ -39,7 +39,7 @@ def blocks(circuit: Morphism, context: Context) -> Sequence[Step]:
     return parts.replaced(chains, "resynthesize two-qubit blocks")
 
 
-def _blocks(tape: Tape) -> np.ndarray:
+def block_numbers(tape: Tape) -> np.ndarray:
     """Each gate's part. A block runs from a CX gate, which gives it its number, to the last one on the same pair."""
     numbers = list(range(len(tape.kind)))
     current, since = [-1] * tape.width, [list[int]() for _ in range(tape.width)]
@@ -68,7 +68,7 @@ def _resynthesized(matrix: Matrix, to_beat: tuple[int, int], slack: float) -> tu
             weyl = TwoQubitWeylDecomposition(matrix, fidelity=fidelity)
         except QiskitError:
             continue
-        count = _fewest_cx(weyl, slack)
+        count = fewest_cx(weyl, slack)
         if (count, count) >= to_beat:
             return None
         found = fitted(_gates(weyl, count, slack), matrix)
@@ -77,7 +77,7 @@ def _resynthesized(matrix: Matrix, to_beat: tuple[int, int], slack: float) -> tu
     return None
 
 
-def _fewest_cx(weyl: Any, slack: float) -> int:
+def fewest_cx(weyl: Any, slack: float) -> int:
     if abs(weyl.c) > slack:
         return 3
     if abs(weyl.b) > slack:
