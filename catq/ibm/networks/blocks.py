@@ -199,5 +199,7 @@ def _read(piece: tuple[_Item, ...], first: tuple[int, int], second: tuple[int, i
     crosses = untangled and swapped < plain
     end = plane(crossed(rows) if crosses else rows)
     goal = crossed(STANDARD[end]) if crosses else STANDARD[end]
-    axes = tuple((axis_of(*goal[at : at + 2], rows[at]), axis_of(*goal[at : at + 2], rows[at + 1])) for at in (0, 2))
+    axes = tuple(
+        (axis_of(goal[at], goal[at + 1], rows[at]), axis_of(goal[at], goal[at + 1], rows[at + 1])) for at in (0, 2)
+    )
     return _Read(shape(tuple(inner), end), early, axes, swapped < plain)

@@ -54,7 +54,7 @@ class Board:
             return
         ends = [self.place[wire] for wire in wires]
         if self.chip.distance[ends[0]][ends[1]] == 1:
-            self.events += shape.events(*ends, marks, swapped)
+            self.events += shape.events(ends, marks, swapped)
             if swapped:
                 self.exchange(*ends)
             return
@@ -63,7 +63,7 @@ class Board:
         # What commutes with an axis needs only that axis to travel, which takes two gates a step and not three.
         there = [gate for a, b in pairwise(path) for gate in ([cx(b, a), cx(a, b)] if axis else swap(a, b))]
         axes, ends[side] = (axis or 1, beside(axis or 1)), path[-1]
-        self.events += [*rename(path[0], *axes), *there, *rename_back(path[-1], *axes), *shape.events(*ends, marks)]
+        self.events += [*rename(path[0], *axes), *there, *rename_back(path[-1], *axes), *shape.events(ends, marks)]
         self.events += [*rename(path[-1], *axes), *reversed(there), *rename_back(path[0], *axes)]
 
     def _gather(self, wires: Sequence[int]) -> list[tuple[int, int]]:

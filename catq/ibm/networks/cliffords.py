@@ -12,9 +12,8 @@ from functools import cache
 
 import numpy as np
 
-from catq.ibm.networks.events import GATE, Event
+from catq.ibm.networks.events import AXES, GATE, Event
 
-_AXES = list(itertools.product((1, 2, 3), repeat=2))
 _EXAMPLES = [(0, 0), (1, 0), (0, 1), (1, 1), (1, 2)]
 _CLASS = np.array([[0, 2, 2, 2], [1, 3, 4, 4], [1, 4, 3, 4], [1, 4, 4, 3]])
 """By the axes of the two Paulis on a wire: neither is there, the first, the second, both alike, or both unlike."""
@@ -35,7 +34,7 @@ def _classes_after(first: tuple[int, int], second: tuple[int, int], axes: tuple[
 def _distances() -> np.ndarray:
     """The gates from each classes of three wires in a row to each others, with six axes of five."""
     distance = np.where(np.eye(125), 0, _FAR).astype(np.int16).reshape((5,) * 6)
-    for a, b, other, axes in itertools.product(range(5), range(5), range(5), _AXES):
+    for a, b, other, axes in itertools.product(range(5), range(5), range(5), AXES):
         if (found := _classes_after(_EXAMPLES[a], _EXAMPLES[b], axes)) != (a, b):
             distance[a, b, other, *found, other] = distance[other, a, b, other, *found] = 1
     flat = distance.reshape(125, 125)
@@ -95,4 +94,4 @@ def _next_gate(held: tuple[tuple[int, int], ...], goal: tuple[int, ...]) -> tupl
         then = (*now[:at], *_classes_after(held[at], held[at + 1], gate[1:]), *now[at + 2 :])
         return int(_distances()[*idle, *then, *idle, *goal])
 
-    return None if now == goal else min(((at, *axes) for at in range(len(goal) - 1) for axes in _AXES), key=left)
+    return None if now == goal else min(((at, *axes) for at in range(len(goal) - 1) for axes in AXES), key=left)

@@ -22,6 +22,8 @@ import numpy as np
 
 GATE, TURN, LOCAL, PIN, FENCE = range(5)
 Z, X, Y = 1, 2, 3
+AXES = [(axis, far) for axis in (Z, X, Y) for far in (Z, X, Y)]
+"""Those of the nine gates on a pair."""
 
 EVENT = np.dtype([(name, np.int32) for name in ("kind", "wire", "axis", "other", "far")], align=True)
 Event = tuple[int, int, int, int, int]

@@ -104,7 +104,7 @@ class Patterns:
                 self.take(layer.numbers)
                 return plain, layer
             queue = self._open()
-            self._held.difference_update(layer.numbers, filter(self._is_ready, queue))
+            self._held.difference_update(layer.numbers, [each for each in queue if self._is_ready(each)])
 
     def _round(self, qubit: int, turns: bool) -> Round | None:
         """The qubit's round in its present group, or in its next if one rotation leads there."""

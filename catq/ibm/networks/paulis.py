@@ -82,7 +82,8 @@ class Synthesis:
                 events += [(GATE, self.line[a], axis, self.line[b], far), *turns]
         random = np.random.default_rng([self.context.seed, len(events), *order])
         ways = [1, -1] * (1 if states == 1 else max(1, 400 // self.width**2 * 4))
-        events += min((sweeps(final[::way], self.line[::way], random) for way in ways), key=len)
+        shortest = min((sweeps(final[::way], self.line[::way], random) for way in ways), key=len)
+        events += shortest
         return Network.of([self.line[at] for at in np.argsort(order)], events + self.source.ending)
 
     def _search(

@@ -7,19 +7,17 @@ planes, and a rotation needs a plane in which one wire carries its Pauli. So the
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
-from catq.ibm.networks.events import GATE, Event, X, Z, rename, turn
+from catq.ibm.networks.events import AXES, GATE, Event, X, Z, rename, turn
 
 Rows = tuple[int, int, int, int]
 """The Paulis that lie along Z and X of the first wire, and of the second."""
 
 IDENTITY: Rows = (Z, X, Z << 2, X << 2)
-_AXES = list(itertools.product((1, 2, 3), repeat=2))
 
 
 def along(z: int, x: int, axis: int) -> int:
@@ -54,7 +52,7 @@ def _standard_rows() -> dict[frozenset[int], Rows]:
     """For each plane, the rows that the fewest gates give. The first is the identity, and the second the swap."""
     found = {_members(rows): rows for rows in (IDENTITY, crossed(IDENTITY))}
     for origin in list(found.values()):
-        found |= {_members(rows): rows for rows in (stepped(origin, *axes) for axes in _AXES)}
+        found |= {_members(rows): rows for rows in (stepped(origin, *axes) for axes in AXES)}
     return found
 
 
@@ -70,7 +68,7 @@ def plane(rows: Rows) -> int:
 def _distances() -> np.ndarray:
     distance = np.where(np.eye(len(STANDARD)), 0, 9)
     for number, rows in enumerate(STANDARD):
-        distance[number, [plane(stepped(rows, *axes)) for axes in _AXES]] = 1
+        distance[number, [plane(stepped(rows, *axes)) for axes in AXES]] = 1
     for _ in range(2):
         distance = (distance[:, :, None] + distance[None]).min(axis=1)
     return distance
@@ -109,7 +107,7 @@ class Shape:
 
         def kept(side: int, axis: int) -> bool:
             pauli, rows = axis << 2 * side, STANDARD[self.end][2 * side : 2 * side + 2]
-            return along(*rows, axis) == pauli and not any(clash(pauli, other) for other in self.paulis)
+            return along(rows[0], rows[1], axis) == pauli and not any(clash(pauli, other) for other in self.paulis)
 
         first, second = (next((axis for axis in (1, 2, 3) if kept(side, axis)), 0) for side in (0, 1))
         return first, second
@@ -130,18 +128,19 @@ class Shape:
         for number, costs in enumerate(self._to_go(plane(end))):
             goal = int((_DISTANCE[plane(rows)] + costs).argmin())
             while plane(rows) != goal:
-                axis, far = min(_AXES, key=lambda axes: _DISTANCE[plane(stepped(rows, *axes)), goal])
+                axis, far = min(AXES, key=lambda axes: _DISTANCE[plane(stepped(rows, *axes)), goal])
                 rows = stepped(rows, axis, far)
                 yield GATE, 0, axis, 1, far
             if number < len(self.paulis):
                 yield turn(0 if axis_of(*rows[:2], self.paulis[number]) else 1, number)
         for side in (0, 1):
-            yield from rename(side, *(axis_of(*rows[2 * side : 2 * side + 2], p) for p in end[2 * side : 2 * side + 2]))
+            yield from rename(
+                side, *(axis_of(rows[2 * side], rows[2 * side + 1], p) for p in end[2 * side : 2 * side + 2])
+            )
 
-    def events(self, a: int, b: int, marks: Sequence[int], swapped: bool = False) -> list[Event]:
-        places = a, b
+    def events(self, places: Sequence[int], marks: Sequence[int], swapped: bool = False) -> list[Event]:
         return [
-            (kind, places[side], axis, b if kind == GATE else marks[other] if not axis else 0, far)
+            (kind, places[side], axis, places[1] if kind == GATE else marks[other] if not axis else 0, far)
             for kind, side, axis, other, far in self.programs[swapped]
         ]
 

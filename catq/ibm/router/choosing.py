@@ -71,7 +71,7 @@ class Chooser:
         if plans:
             planner, plan = min(plans, key=lambda pair: pair[1].score)
             if self.best.gates > _FAR_AHEAD * plan.gates and not self.context.stopped:
-                plan = self._plan(planner, 1.0, [plan.start])
+                plan = self._plan(planner, 1.0, [plan.start.tolist()])
             if self.best.gates > _FAR_AHEAD**2 * plan.gates:
                 self._weave(planner.problem, plan)
         return self.best

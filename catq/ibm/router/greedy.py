@@ -230,7 +230,7 @@ def _choose(
                     value += style.thrift * (3 - order.nodes[state.moves[move].node].extra)
                 value += style.noise * uniform(rng) - style.haste * max(state.places[a].clock, state.places[b].clock)
                 if value > most:
-                    best, most = (np.int64(a), np.int64(b)), value
+                    best, most = (int(np.int64(a)), int(np.int64(b))), value
     return best
 
 

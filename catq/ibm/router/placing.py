@@ -36,7 +36,7 @@ def affinity(problem: Problem, size: int, decay: float = 1.0) -> np.ndarray:
 def embedded(problem: Problem, chip: Chip, calls: int, rng: np.ndarray) -> Indices | None:
     """A layout in which every pair that interacts is on an edge, if one is found."""
     linked = affinity(problem, chip.size) > 0
-    edges = list(map(tuple, np.argwhere(np.triu(linked)).tolist()))
+    edges = [(a, b) for a, b in np.argwhere(np.triu(linked)).tolist()]
     if not edges or len(chip.edges) == chip.size * (chip.size - 1) // 2:
         return chip.filled(())
     if (np.sort(linked.sum(axis=1)) > np.sort(np.diff(chip.map.first))).any():

@@ -37,6 +37,12 @@ class History(NamedTuple):
 
 
 @helper
+def _whole(value: int) -> int:
+    """A helper widens its arguments."""
+    return value
+
+
+@helper
 def _window(order: Order, history: History, node: int) -> tuple[int, int]:
     """The first and the last moment at which the node keeps its order."""
     since, until = 0, history.place.shape[1] - 2
@@ -92,17 +98,17 @@ def _propose(chip: Map, history: History, rng: Words) -> tuple[int, int, int, in
     if chance < 0.15:
         there = neighbour(chip, place[a, moment], rng)
         there = neighbour(chip, there, rng) if chance < 0.07 else there
-        b = np.int64(history.holder[there, moment])
+        b = _whole(history.holder[there, moment])
         return a, b, -1, last if a != b else -1
     if chance < 0.6:  # Start from a swap that is there.
         for _ in range(last):
             if place[a, moment] != place[a, moment + 1]:
                 break
             moment = moment + 1 if moment + 1 < last else 0
-    there = np.int64(place[a, moment + 1])
+    there = _whole(place[a, moment + 1])
     if there == place[a, moment]:
         there = neighbour(chip, there, rng)
-    b = np.int64(history.holder[there, moment])
+    b = _whole(history.holder[there, moment])
     toll = _toll(chip, place, a, b, moment)
     if toll == _NEVER:
         return a, b, 0, 0
