@@ -13,8 +13,10 @@ import numpy as np
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.angles import Angle
+from catq.algebra.terms.effects import Flow
+from catq.algebra.terms.flow import While
 from catq.algebra.terms.gate import Gate
-from catq.algebra.terms.morphism import Morphism, Placed
+from catq.algebra.terms.morphism import Morphism, Placed, walk
 from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.ibm.compiling.candidates import in_branches
@@ -46,13 +48,19 @@ def to_native(lowered: Netlist, qubits: Sequence[int], device: Device, tolerance
 
     Exact identities come first, in one Pauli step. Then floats shorten runs of one-qubit gates, within the tolerance.
     """
-    share = tolerance / (
-        1 + 2 * sum(uses for op, uses in zip(lowered.ops, lowered.uses, strict=True) if op.children and op.dom.bits)
+    blocks = sum(
+        len(op.children) * uses
+        for op, uses in zip(lowered.ops, lowered.uses.tolist(), strict=True)
+        if isinstance(op, Flow)
     )
+    share = tolerance / (1 + blocks)
+    in_blocks = (
+        0.0 if blocks and any(isinstance(node, While) for node in walk(lowered)) else share
+    )  # A loop allows no bound.
     steps = _by_kernel(lowered, qubits, device, share) or _gate_by_gate(lowered, qubits, device, share)
 
     def in_branch(branch: Netlist, lines: Sequence[int]) -> list[Step]:
-        return to_native(branch, [qubits[line] if line < len(qubits) else -1 for line in lines], device, share)
+        return to_native(branch, [qubits[line] if line < len(qubits) else -1 for line in lines], device, in_blocks)
 
     return steps + in_branches(to_netlist(steps[-1].to), in_branch, "native gates in branches")
 

@@ -95,7 +95,9 @@ def test_measurements_resets_heap_and_garbage_follow_their_qubits(seed):
     routed(source, TREE, start=rng.sample(range(7), 5) if seed % 2 else None)
 
 
-@pytest.mark.parametrize("circuit", [synth_qft_full(5), random_clifford(5, 1).to_circuit()], ids=["fourier", "clifford"])
+@pytest.mark.parametrize(
+    "circuit", [synth_qft_full(5), random_clifford(5, 1).to_circuit()], ids=["fourier", "clifford"]
+)
 def test_the_qubits_begin_where_they_are_told_to(circuit):
     start = [6, 0, 3, 2, 5]
     candidate = routed(circuit, TREE, NORMAL, start)
