@@ -54,9 +54,8 @@ def to_native(lowered: Netlist, qubits: Sequence[int], device: Device, tolerance
         if isinstance(op, Flow)
     )
     share = tolerance / (1 + blocks)
-    in_blocks = (
-        0.0 if blocks and any(isinstance(node, While) for node in walk(lowered)) else share
-    )  # A loop allows no bound.
+    loops = blocks and any(isinstance(node, While) for node in walk(lowered))
+    in_blocks = 0.0 if loops else share  # A loop allows no bound.
     steps = _by_kernel(lowered, qubits, device, share) or _gate_by_gate(lowered, qubits, device, share)
 
     def in_branch(branch: Netlist, lines: Sequence[int]) -> list[Step]:

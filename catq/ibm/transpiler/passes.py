@@ -97,7 +97,7 @@ class BeforeRouting(_Stage):
         found = [optimize(source, effort=effort, seed=seed, exact_phase=True).circuit for effort in efforts]
 
         def routed_cost(circuit: Morphism) -> int:
-            return tally(route(circuit, coupling, seed).netlist)[0] if coupling else 0
+            return tally(route(circuit, coupling, Context(effort="fast", seed=seed)).netlist)[0] if coupling else 0
 
         best = min([*found, source], key=routed_cost)
         return None if best is source else to_qiskit(best)

@@ -158,7 +158,7 @@ def test_pauli_rotations_take_fewer_gates_on_a_line_than_their_ladders_all_to_al
     circuit = QuantumCircuit(6)
     circuit.append(library.PauliEvolutionGate(SparsePauliOp(labels, np.linspace(0.1, 0.6, 40))), range(6))
     ladders = sum(2 * (5 - label.count("I")) for label in labels)
-    assert routed(circuit, line(6), NORMAL).gates < 0.6 * ladders
+    assert routed(circuit.decompose(), line(6), NORMAL).gates < 0.6 * ladders
 
 
 def test_annealing_the_whole_routing_gains_on_a_sparse_layer():
