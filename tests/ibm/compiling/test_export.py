@@ -9,6 +9,8 @@ import catq
 from catq import CCX, CX, CatqError, H, Heap, Id, Measure, T, Wires, X, ibm
 from catq.ibm.compiling import compiler
 from catq.ibm.compiling.routing import route
+from catq.ibm.compiling.search import Search
+from catq.optimizer.context import Context
 from tests.circuits import random_netlist
 from tests.ibm.devices import LINE, acts_as, ansatz, distance, fake, is_native, shares, target, toffolis
 
@@ -35,16 +37,9 @@ def test_the_circuit_acts_as_its_source_under_its_layout(name, seed):
     assert acts_as(export(circuit, device).circuit, catq.to_qiskit(circuit))
 
 
-def test_spare_qubits_that_routing_borrows_are_in_the_proof_and_the_layout(monkeypatch):
-    def apart(source, coupling, context):
-        monkeypatch.setattr("catq.ibm.compiling.routing._plan", lambda _, gates, *rest: ([0, 3], [(0, 1), *gates]))
-        candidate = route(source, coupling, 0)
-        monkeypatch.setattr(compiler, "level_three", lambda *_: [])
-        return [candidate]
-
-    monkeypatch.setattr(compiler, "search", apart)
+def test_spare_qubits_that_routing_borrows_are_in_the_proof_and_the_layout():
     source = H @ T >> CX
-    result = export(source, target())
+    result = export(source, target(), initial_layout=[0, 3])
     assert result.proof.left == source @ Id(2)
     assert acts_as(result.circuit, catq.to_qiskit(source))
 
@@ -59,9 +54,15 @@ def test_normal_effort_is_never_behind_qiskit_and_is_reproducible():
 
 
 def test_qiskits_result_is_taken_when_it_is_best_and_checks(monkeypatch):
-    monkeypatch.setattr(compiler, "search", lambda source, coupling, _: [route(source, coupling, 0)])
-    result = export(toffolis(), target())
-    assert result.after.two_qubit == result.qiskit.two_qubit < result.before.two_qubit
+    def unoptimized(search):
+        search.found = [route(search.source, search.coupling, Context(effort="fast"), [0, 4, 2, 3])]
+        return search.found
+
+    monkeypatch.setattr(Search, "run", unoptimized)
+    monkeypatch.setattr(Search, "route_from", lambda *_: None)
+    monkeypatch.setattr(compiler.Compiler, "_may_be_behind", lambda *_: True)
+    result = export(toffolis(), target(), effort="normal")
+    assert result.after.two_qubit == result.qiskit.two_qubit
     assert acts_as(result.circuit, toffolis())
 
 
@@ -74,10 +75,7 @@ def test_qiskits_result_is_refused_when_it_dropped_a_small_angle():
 
 
 def test_a_wrong_candidate_is_never_returned(monkeypatch, caplog):
-    def wrong(source, coupling, context):
-        return [route(Id(4), coupling, 0)]
-
-    monkeypatch.setattr(compiler, "search", wrong)
+    monkeypatch.setattr(Search, "run", lambda search: [route(Id(4), search.coupling, search.context)])
     assert acts_as(export(toffolis(), target()).circuit, toffolis())
     assert "is dropped" in caplog.text
     monkeypatch.setattr(compiler, "to_native", lambda netlist, *_: [catq.checker.proof.Step("pauli", netlist.take([]))])
