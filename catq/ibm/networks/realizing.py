@@ -157,7 +157,7 @@ def _angle(angles: Sequence[Angle], signed: int, quarters: int) -> Angle:
 def _eighths(source: Source, written: np.ndarray, ends: Sequence[int]) -> int:
     """The eighths of a turn by which the source's Clifford gates are ahead of those written."""
     from catq.ibm.networks import pulses
-    from catq.optimizer.annealing import _phase_between as phase_between
+    from catq.optimizer.annealing import phase_between
 
     spelled = {  # Each kind as gates of a tape: their kind, which of the two wires they are on, and their argument.
         pulses.RZ: [(tape.P, 0, 0)],
