@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from qiskit import QuantumCircuit
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import IfElseOp, Measure, Parameter, Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
@@ -78,4 +78,25 @@ def ansatz():
     circuit.cx(0, 1)
     circuit.rx(a * b, 1)
     circuit.cx(1, 2)
+    return circuit
+
+
+def dynamic():
+    q, flag, out = QuantumRegister(5, "data"), ClassicalRegister(2, "q"), ClassicalRegister(5, "out")
+    circuit = QuantumCircuit(q, flag, out)
+    circuit.h([0, 4])
+    for a, b in [(0, 1), (0, 2), (0, 3), (1, 3)]:
+        circuit.cx(a, b)
+    circuit.measure([0, 4], flag)
+    circuit.reset(4)
+    with circuit.if_test((flag, 3)) as otherwise:
+        circuit.ccx(1, 2, 4)
+        with circuit.if_test((flag[0], 1)):
+            circuit.cx(4, 0)
+    with otherwise:
+        circuit.swap(1, 3)
+    with circuit.if_test((flag[1], 0)):
+        circuit.cx(2, 4)
+    circuit.barrier()
+    circuit.measure(q, out[::-1])
     return circuit

@@ -10,6 +10,8 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
+from catq.formats.qiskit.parameters import keep_parameters
+
 Improve = Callable[[QuantumCircuit, Sequence[int]], QuantumCircuit | None]
 """Gets a stretch and the index of each of its qubits in the whole circuit. Gives an equal circuit, or None."""
 
@@ -23,8 +25,9 @@ def rewrite(
     result = dag.copy_empty_like()
     for number, nodes in sorted(_parts(dag, known).items()):
         qubits = sorted({wire for node in nodes for wire in node.qargs}, key=index.__getitem__)
-        better = None if number % 2 else improve(_circuit(nodes, qubits), [names[index[wire]] for wire in qubits])
-        if better is not None:
+        stretch = None if number % 2 else _circuit(nodes, qubits)
+        if stretch is not None and (better := improve(stretch, [names[index[wire]] for wire in qubits])) is not None:
+            keep_parameters(better, stretch.parameters)
             result.compose(circuit_to_dag(better), qubits, inplace=True)
             continue
         for node in nodes:

@@ -10,23 +10,25 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from qiskit.circuit import Gate, QuantumCircuit
+from qiskit.circuit import Gate, QuantumCircuit, SessionEquivalenceLibrary
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
+from qiskit.transpiler.passes import HighLevelSynthesis
 
-from catq.algebra.counting.counts import tally
 from catq.algebra.netlists.lowering import lower
-from catq.algebra.terms.morphism import Id, Morphism, Trait
+from catq.algebra.terms.morphism import Id, Trait
 from catq.checker.core import check_proof
 from catq.checker.proof import Proof, Step
 from catq.formats import from_qiskit, to_qiskit
 from catq.ibm.compiling.candidates import Candidate
 from catq.ibm.compiling.native import to_native
-from catq.ibm.compiling.routing import route
 from catq.ibm.compiling.search import tighten
-from catq.ibm.coupling import Coupling
+from catq.ibm.compiling.translation import translated
 from catq.ibm.device import Device
 from catq.ibm.transpiler.dag_rewriting import rewrite
+from catq.ibm.transpiler.trials import Pipeline
 from catq.optimizer import optimize
 from catq.optimizer.context import Context
 from catq.optimizer.costs import Cost
@@ -68,7 +70,7 @@ def _is_known(node: Any) -> bool:
     return meaning.is_unitary and not meaning.traits & Trait.UNKNOWN
 
 
-def _device(target: Target | None, width: int) -> Device | None:
+def writable_device(target: Target | None, width: int) -> Device | None:
     """The device, if catq can write its gates."""
     try:
         device = Device(target, width)
@@ -77,37 +79,62 @@ def _device(target: Target | None, width: int) -> Device | None:
         return None
 
 
-class _Stage(TransformationPass):
-    def __init__(self, target: Target | None, effort: str, seed: int) -> None:
+class BeforeRouting(TransformationPass):
+    """Fewer CX gates on more pairs can cost more swaps, so Qiskit's pipeline is tried on each effort's result."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
         super().__init__()
-        self.target, self.context = target, Context(effort=effort, seed=seed, exact_phase=True)
-
-
-class BeforeRouting(_Stage):
-    """Fewer CX gates on more pairs can cost more swaps, so a trial routing chooses among the efforts."""
+        self.pipeline = pipeline
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        device = _device(self.target, dag.num_qubits())
-        coupling = device.coupling if device and dag.num_qubits() <= len(device.coupling.qubits) else None
-        return rewrite(dag, _is_standard, partial(self._improve, coupling))
+        pipeline, source = self.pipeline, dag_to_circuit(dag)
+        body, swaps = self._unfolded(source), []
+        if pipeline.level > 1 and pipeline.config.routing_method != "none":
+            body, swaps = _swaps_last(body)
+        found = []
+        for effort in dict.fromkeys([pipeline.effort, *["fast"] * (pipeline.config.coupling_map is not None)]):
+            improve = OptimizePass(effort=effort, seed=pipeline.seed)._improve
+            found.append(dag_to_circuit(rewrite(circuit_to_dag(body), _is_standard, improve)))
+            for pair in swaps:
+                found[-1].swap(*pair)
+        best = min([*found, source], key=pipeline.cost)
+        return dag if best is source else circuit_to_dag(best)
 
-    def _improve(self, coupling: Coupling | None, stretch: QuantumCircuit, _: Sequence[int]) -> QuantumCircuit | None:
-        source, seed = from_qiskit(stretch), self.context.seed
-        efforts = dict.fromkeys([self.context.effort, *["fast"] * bool(coupling)])
-        found = [optimize(source, effort=effort, seed=seed, exact_phase=True).circuit for effort in efforts]
+    def _unfolded(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """With standard gates for high-level objects, which stay as they are if there is no basis to compile to."""
+        config, basis = self.pipeline.config, self.pipeline.basis
+        unfold = HighLevelSynthesis(
+            hls_config=config.hls_config,
+            equivalence_library=SessionEquivalenceLibrary,
+            basis_gates=sorted({*get_standard_gate_name_mapping(), *basis, "unitary"}),
+            qubits_initially_zero=config.qubits_initially_zero,
+        )
+        return unfold(circuit) if basis else circuit
 
-        def routed_cost(circuit: Morphism) -> int:
-            return tally(route(circuit, coupling, Context(effort="fast", seed=seed)).netlist)[0] if coupling else 0
 
-        best = min([*found, source], key=routed_cost)
-        return None if best is source else to_qiskit(best)
+def _swaps_last(circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[tuple[Any, Any]]]:
+    """The circuit without its swaps, and swaps to follow it. Qiskit's own stage makes those part of the layout."""
+    body, swaps, place = circuit.copy_empty_like(), [], {wire: wire for wire in circuit.qubits}
+    for step in circuit.data:
+        if step.name == "swap" and _is_standard(step):
+            a, b = step.qubits
+            place[a], place[b] = place[b], place[a]
+            swaps.append((a, b))
+        else:
+            body.append(step.replace(qubits=[place[wire] for wire in step.qubits]), copy=False)
+    return body, swaps
 
 
-class OnDevice(_Stage):
+class OnDevice(TransformationPass):
     """Optimizes a native circuit on the coupling map. Every qubit ends where it did."""
 
+    def __init__(self, pipeline: Pipeline) -> None:
+        super().__init__()
+        self.target = pipeline.config.target
+        self.context = Context(effort=pipeline.effort, seed=pipeline.seed, exact_phase=True)
+
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        device = _device(self.target, dag.num_qubits())
+        device = writable_device(self.target, dag.num_qubits())
         return rewrite(dag, _is_standard, partial(self._improve, device)) if device else dag
 
     def _improve(self, device: Device, stretch: QuantumCircuit, qubits: Sequence[int]) -> QuantumCircuit | None:
@@ -118,6 +145,7 @@ class OnDevice(_Stage):
         placed = Candidate(lowered, tuple(qubits), (Step("structure", lowered, {"open": "lowered"}),))
         placed = placed.then(tighten(lowered, coupling.among(qubits), self.context))
         placed = placed.then(to_native(placed.netlist, qubits, device))
+        placed = placed.then(translated(placed.netlist, qubits, device))
         result = to_qiskit(placed.netlist)
         if (result.num_nonlocal_gates(), result.size()) >= (stretch.num_nonlocal_gates(), stretch.size()):
             return None

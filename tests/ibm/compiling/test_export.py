@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
+from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.transpiler import Target
 
@@ -12,7 +12,7 @@ from catq.ibm.compiling.routing import route
 from catq.ibm.compiling.search import Search
 from catq.optimizer.context import Context
 from tests.circuits import random_netlist
-from tests.ibm.devices import LINE, acts_as, ansatz, distance, fake, is_native, shares, target, toffolis
+from tests.ibm.devices import LINE, acts_as, ansatz, distance, dynamic, fake, is_native, shares, target, toffolis
 
 RING = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (5, 0)]
 
@@ -135,27 +135,6 @@ def test_a_target_with_no_coupling_map():
     result = export(toffolis(), device)
     assert acts_as(result.circuit, toffolis())
     assert (result.after.duration, result.after.success) == (None, None)
-
-
-def dynamic():
-    q, flag, out = QuantumRegister(5, "data"), ClassicalRegister(2, "q"), ClassicalRegister(5, "out")
-    circuit = QuantumCircuit(q, flag, out)
-    circuit.h([0, 4])
-    for a, b in [(0, 1), (0, 2), (0, 3), (1, 3)]:
-        circuit.cx(a, b)
-    circuit.measure([0, 4], flag)
-    circuit.reset(4)
-    with circuit.if_test((flag, 3)) as otherwise:
-        circuit.ccx(1, 2, 4)
-        with circuit.if_test((flag[0], 1)):
-            circuit.cx(4, 0)
-    with otherwise:
-        circuit.swap(1, 3)
-    with circuit.if_test((flag[1], 0)):
-        circuit.cx(2, 4)
-    circuit.barrier()
-    circuit.measure(q, out[::-1])
-    return circuit
 
 
 def test_a_dynamic_circuit_gives_the_same_counts_in_the_same_registers(monkeypatch):
