@@ -91,6 +91,8 @@ from .question.meanings import (
 from .support.errors import CatqError, InputError, LimitError
 
 # fmt: off
+__version__: str
+
 __all__ = [
     "C3SX",
     "CCX",

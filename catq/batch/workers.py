@@ -6,7 +6,7 @@ import multiprocessing
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -82,7 +82,7 @@ def on_executor(tasks: Sequence[Task], executor: Executor, count: int) -> Outcom
 def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
     """An executor on the Dask cluster whose scheduler is at `address`, and how many threads that has."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise CatqError('a scheduler needs Dask; install it with `pip install ".[dask]"` in a clone') from None
     try:
@@ -90,7 +90,14 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
     except (OSError, ValueError, RuntimeError) as error:
         raise CatqError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
+        try:
+            yield client.get_executor(pure=False), sum(client.nthreads().values())
+        except KilledWorker as error:
+            raise CatqError(f"the workers of the Dask scheduler at {address} keep dying: {error}") from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise CatqError(f"the Dask scheduler at {address} was lost before the work was done") from None
 
 
 def _as_completed(tasks: Sequence[Task], start: Callable[[Task], _Started], count: int) -> Outcomes:

@@ -9,8 +9,9 @@ from catq.algebra.terms.morphism import Morphism
 from catq.checker.senses import TOLERANCE, Sense
 from catq.checker.step import Step as Step
 from catq.checker.storage import proof_fields, proof_to_text
-from catq.support.files import PathLike, read_text, source_name, write_atomic
+from catq.support.files import PathLike, write_atomic
 from catq.support.hooks import Displayed
+from catq.support.kinds import PROOF, read_as
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,7 +44,7 @@ class Proof(Displayed):
     @staticmethod
     def load(path: PathLike) -> Proof:
         """Read a proof, without checking it."""
-        return Proof(*proof_fields(read_text(path), source_name(path)))
+        return Proof(*read_as(PROOF, path, proof_fields))
 
     def __repr__(self) -> str:
         return f"<Proof in {len(self.steps)} steps: {', '.join(step.kind for step in self.steps) or 'identical'}>"

@@ -6,11 +6,11 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
 
+from catq import __version__
 from catq.cli.output import Status, fail
 from catq.support.errors import CatqError
 
@@ -22,7 +22,7 @@ _UsageError: Any = typer.BadParameter.__base__
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"catq {version('catq')}")
+        print(f"catq {__version__}")
         raise typer.Exit
 
 

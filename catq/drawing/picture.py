@@ -71,7 +71,7 @@ def draw(
     gates: int | None = GATES,
     wires: int | None = WIRES,
 ) -> Picture:
-    """A picture of a morphism, a Qiskit circuit or the file at a `Path`.
+    """A picture of a morphism, a Qiskit circuit or the file at a path.
 
     `view` is "circuit", "zx" for PyZX's diagram, or "zx-reduced" for that diagram after `full_reduce`.
     `unfold` opens that many levels of subroutines. The picture wraps at `width` characters, by default the terminal's

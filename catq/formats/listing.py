@@ -1,13 +1,15 @@
-"""What `.qc` and `.real` share: a gate on each line, on wires that have names."""
+"""What `.qc`, `.tfc` and `.real` share: a gate on each line, on wires that have names."""
 
 from __future__ import annotations
 
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
+from catq.algebra.netlists.expansion import unfold
 from catq.algebra.netlists.netlist import Netlist, Register
 from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.formats.notes import note
 from catq.formats.writing import groups, note_renamed
@@ -62,7 +64,17 @@ def registers(wires: Mapping[str, int]) -> list[Register]:
     return [Register(name, 1) for name in wires]
 
 
-def wire_names(netlist: Netlist, format: str) -> list[str]:
+def towards_reversible(op: Morphism, written: Collection[Morphism]) -> Morphism | None:
+    """The rule for a format whose gates are `written`, under any controls."""
+    pattern, body = as_controlled(op)
+    if body in written:
+        return None
+    if not isinstance(body, Gate):
+        return unfold(op)
+    return body.definition.controlled(pattern) if body.is_classical and body.definition is not None else None
+
+
+def wire_names(netlist: Netlist, format: str, allowed: str = r"\w+") -> list[str]:
     """A distinct name for each line: that of its register, with an index unless it is alone there."""
     if netlist.frame.lines.bits:
         raise CatqError(f"{format} has no bits, so it cannot hold a measurement or a condition; write OpenQASM instead")
@@ -71,9 +83,8 @@ def wire_names(netlist: Netlist, format: str) -> list[str]:
         for (name, size, _), lines in groups(netlist)
         for index in range(len(lines))
     ]
-    if len(set(wanted)) == len(wanted) and all(re.fullmatch(r"\w+", name, re.ASCII) for name in wanted):
-        return wanted
-    names = [f"q{line}" for line in range(netlist.width)]
+    choices = wanted, [name.replace("_", "") for name in wanted], [f"q{line}" for line in range(netlist.width)]
+    names = next(c for c in choices if len(set(c)) == len(c) and all(re.fullmatch(allowed, n, re.ASCII) for n in c))
     note_renamed(dict(zip(wanted, names, strict=True)), format)
     return names
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
+from fractions import Fraction
 
-from catq.algebra.netlists.expansion import unfold
 from catq.algebra.netlists.netlist import Frame, Netlist
 from catq.algebra.terms import gates
+from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Subroutine
-from catq.algebra.terms.gate import Gate
-from catq.algebra.terms.morphism import Morphism, as_controlled
+from catq.algebra.terms.morphism import Morphism
 from catq.formats import listing
 from catq.formats.notes import note, ranges
 from catq.formats.program import Program
@@ -19,6 +19,12 @@ from catq.support.errors import CatqError, InputError
 _PERES = Subroutine("peres", Netlist(3, [gates.CCX.on(0, 1, 2), gates.CX.on(0, 1)]))
 _GATES = {"t": gates.X, "f": gates.SWAP, "v": gates.SX, "v+": gates.SXdg, "p": _PERES, "pi": _PERES.dagger()}
 _WRITTEN = {gate: name for name, gate in _GATES.items()}
+# The rest are the names that the Munich Quantum Toolkit adds. They are only read.
+_GATES |= {"h": gates.H, "y": gates.Y, "z": gates.Z, "s": gates.S, "p+": _GATES["pi"], "if": gates.SWAP}
+_GATES |= dict.fromkeys(("n", "c", "x"), gates.X) | dict.fromkeys(("0", "id"), gates.Idle)
+_GATES |= dict.fromkeys(("si", "sp", "s+"), gates.Sdg) | dict.fromkeys(("vi", "vp"), gates.SXdg)
+_ROTATIONS = {"rx": gates.Rx, "ry": gates.Ry, "rz": gates.Rz, "q": gates.P}
+_GATE = re.compile(r"(0|[a-z]+\+?)([0-9]{0,9})(?::([-+]?[0-9]{1,40}(?:\.[0-9]{0,40})?(?:e[-+]?[0-9]{1,2})?))?")
 _REMARKS = (".version", ".inputs", ".outputs", ".inputbus", ".outputbus", ".state")
 
 
@@ -87,16 +93,23 @@ class _Reader:
 
 
 def _gate(word: str, closed: tuple[bool, ...]) -> Morphism:
-    found = re.fullmatch(r"([a-z]+\+?)([0-9]{0,9})", word)
-    if found is None or found[1] not in _GATES:
-        raise CatqError(f"there is no gate named {word[:40]!r}; .real has {', '.join(_GATES)}")
+    found = _GATE.fullmatch(word)
+    if found is None or found[1] not in (_ROTATIONS if found[3] else _GATES):
+        known = f"{', '.join(_GATES)}, and {', '.join(_ROTATIONS)} as in q2:4 for the angle pi/4"
+        raise CatqError(f"there is no gate named {word[:40]!r}; .real has {known}")
     if found[2] and int(found[2]) != len(closed):
         raise CatqError(f"{word} takes {found[2]} wire(s), not {len(closed)}")
-    return listing.under_controls(_GATES[found[1]], closed, word)
+    if not found[3]:
+        return listing.under_controls(_GATES[found[1]], closed, word)
+    if not (divisor := Fraction(found[3])):
+        raise CatqError(f"the angle of {word} is pi divided by zero")
+    if found[1] == "rz" and len(closed) > 1:
+        raise CatqError("rz under a control is a phase gate to some releases of MQT and a rotation to others; write q")
+    return listing.under_controls(_ROTATIONS[found[1]](Angle(1 / divisor)), closed, word)
 
 
 def write(circuit: Morphism) -> str:
-    netlist = prepared(circuit, _simpler)
+    netlist = prepared(circuit, lambda op: listing.towards_reversible(op, _WRITTEN))
     names, frame = listing.wire_names(netlist, ".real"), netlist.frame
     inputs, outputs, every = set(frame.inputs), set(frame.outputs), range(netlist.width)
     if frame.zeros:
@@ -115,12 +128,3 @@ def write(circuit: Morphism) -> str:
         operands = ["-" * (value == "0") + names[wire] for value, wire in zip(pattern, wires, strict=True)]
         lines.append(" ".join([f"{name}{len(wires)}", *operands]))
     return "\n".join([*lines, ".end", ""])
-
-
-def _simpler(op: Morphism) -> Morphism | None:
-    pattern, body = as_controlled(op)
-    if body in _WRITTEN:
-        return None
-    if not isinstance(body, Gate):
-        return unfold(op)
-    return body.definition.controlled(pattern) if body.is_classical and body.definition is not None else None

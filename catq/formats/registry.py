@@ -23,6 +23,7 @@ from catq.formats.placement import Loaded, Placement, with_comments
 from catq.support.errors import CatqError, InputError, LimitError
 from catq.support.files import PathLike, decode, read_bytes, source_name, tidy, write_atomic
 from catq.support.hooks import provided
+from catq.support.kinds import CIRCUIT, expecting
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -53,6 +54,7 @@ FORMATS = (
     Format("qasm3", (".qasm3",), rf"OPENQASM\s+3|(?={_STATEMENT})(?s:.*?)(?:{_VERSION_3_ONLY})", comment="//"),
     Format("qasm2", (".qasm", ".qasm2"), rf"OPENQASM|{_STATEMENT}", comment="//"),
     Format("real", (".real",), r"(?i)\.(?:version|numvars|variables)\b", holds_frame=True),
+    Format("tfc", (".tfc",), r"(?i)\.[vio][ \t]++[^\s,]++[ \t]*+,"),
     Format("qc", (".qc",), r"(?i)\.[vio]\b"),
     Format("qpy", (".qpy",), magic=b"QISKIT"),
     Format("lq", (".lq",), r"\\|λ|let\s", language=True),
@@ -82,7 +84,7 @@ def dump(circuit: Any, path: PathLike, format: str | None = None) -> None:
 
 
 def dumps(circuit: Any, format: str = "qasm2") -> str:
-    """A circuit as text: "qasm2", "qasm3", "qc", "real" or "catq"."""
+    """A circuit as text: "qasm2", "qasm3", "qc", "tfc", "real" or "catq"."""
     if (chosen := _named(format)).magic:
         raise CatqError(f"{chosen.name} is not text; write it to a file with dump")
     return str(_written(circuit, chosen))
@@ -123,7 +125,7 @@ def to_qiskit(circuit: Any) -> QuantumCircuit:
 
 
 def as_morphism(circuit: Any) -> Morphism:
-    """A morphism, a Qiskit circuit or the `Path` of a file, as a morphism."""
+    """A morphism, a Qiskit circuit or the path of a file, as a morphism."""
     return circuit if isinstance(circuit, Morphism) else _bare(as_loaded(circuit))
 
 
@@ -140,18 +142,21 @@ def as_loaded(circuit: Any) -> Loaded:
         return Loaded(circuit.circuit)
     if isinstance(loaded := getattr(circuit, "_loaded", circuit), Loaded):
         return loaded
-    if isinstance(circuit, os.PathLike):
+    if isinstance(circuit, str | os.PathLike):
         return load_whole(circuit)
     qiskit = sys.modules.get("qiskit.circuit")
     if qiskit and isinstance(circuit, qiskit.QuantumCircuit | qiskit.Operation):
         return _from_qiskit(circuit).sound(None)
-    advice = "; use catq.load for a file's name and catq.loads for its text" if isinstance(circuit, str) else ""
-    raise CatqError(f"a circuit is a catq morphism, a Qiskit circuit or a Path, not a {type(circuit).__name__}{advice}")
+    raise CatqError(f"a circuit is a catq morphism, a Qiskit circuit or a path, not a {type(circuit).__name__}")
 
 
 def read(content: str | bytes, source: str | None, format: str | None = None) -> tuple[Loaded, Format]:
     """The circuit with what came with it, and the format that it was in. Every error names `source`."""
-    chosen = None if format is None else _named(format)
+    with expecting(CIRCUIT, content, source):
+        return _read(content, source, None if format is None else _named(format))
+
+
+def _read(content: str | bytes, source: str | None, chosen: Format | None) -> tuple[Loaded, Format]:
     if isinstance(content, bytes) and chosen is None:
         chosen = next((f for f in FORMATS if f.magic and content.startswith(f.magic)), None)
     if chosen is None or not chosen.magic:
@@ -223,7 +228,7 @@ def _named(name: str) -> Format:
 def _path(path: object) -> PathLike:
     if not isinstance(path, str | os.PathLike):
         raise CatqError(f"a file is given by its name or Path, not by a {type(path).__name__}")
-    if "\0" in os.fspath(path) or ";\n" in os.fspath(path):
+    if "\0" in (name := os.fspath(path)) or (re.search(r";\s*$|\n|>>", name) and not os.path.exists(name)):
         raise CatqError("this is not the name of a file; for a circuit as text, use loads or dumps")
     return path
 

@@ -87,7 +87,7 @@ def optimize(
     passes: Sequence[Pass] | None = None,
     progress: Progress | None = None,
 ) -> Optimization:
-    """Make a morphism, a Qiskit circuit or the file at a `Path` cheaper.
+    """Make a morphism, a Qiskit circuit or the file at a path cheaper.
 
     `cost` is "cx", "t", "gates", "depth" or a function of a morphism; the other counts break ties.
     `effort` is "fast", "normal" or "high": a budget of work, so one `seed` always gives one result.

@@ -37,7 +37,7 @@ def prove(
     clean: bool = False,
     as_program: bool = False,
 ) -> Verdict:
-    """Decide whether two circuits are equal. Each is a morphism, a Qiskit circuit or the `Path` of a file.
+    """Decide whether two circuits are equal. Each is a morphism, a Qiskit circuit or the path of a file.
 
     Unitaries are equal up to global phase unless `exact_phase`, for all values of their symbols, and within
     `tolerance` in operator norm. Circuits with heap, garbage or measurement are compared as channels.

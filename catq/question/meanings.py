@@ -1,4 +1,4 @@
-"""The algebra's and the semantics' functions as users call them: on a morphism, a Qiskit circuit or a `Path`."""
+"""The algebra's and the semantics' functions as users call them: on a morphism, a Qiskit circuit or a path."""
 
 from __future__ import annotations
 

@@ -86,7 +86,7 @@ class Reading(NamedTuple):
 
 
 def read(given: Any, options: Options = NO_OPTIONS, *, unrouted: bool = False, name: str = "the circuit") -> Reading:
-    """Read a morphism, a Qiskit circuit or the file at a `Path`. What has been read already is left as it is.
+    """Read a morphism, a Qiskit circuit or the file at a path. What has been read already is left as it is.
 
     One with a layout stays on its physical qubits. If `unrouted`, it is put on its source's, and then its spare ones.
     """

@@ -153,7 +153,7 @@ def test_a_qpy_file_that_claims_four_billion_qubits():
         (lambda: load("OPENQASM 2.0;\nqreg q[1];"), "use loads"),
         (lambda: dump(X, "out.docx"), "cannot tell a format"),
         (lambda: dumps(X, "qpy"), "not text"),
-        (lambda: dumps("in.qasm"), "use catq.load"),
+        (lambda: dumps("in.qasm"), "in.qasm: cannot read it"),
     ],
 )
 def test_misuse(call, cause):

@@ -44,7 +44,7 @@ H a # note
 Zd a b c
 f^2 c a
 Rz(pi/8) b
-T* c
+T* c; Rz(-3pi/2^3)^2 a; T^3 b
 END
 """
 REAL = """.version 2.0
@@ -57,7 +57,24 @@ t3 -a b c
 p3 a b c
 v+ a b
 f2 a c
+q2:-4 a b
+h1 c
 .end
+"""
+TFC = ".v a,b,c\n.i a,b\n.o c\n.c 0\nBEGIN\nt3 a',b,c\nf3 a,b,c\nV+ a,b\nEND\n"
+QUANTINUUM = """OPENQASM 2.0;
+include "hqslib1.inc";
+qreg q[2]; creg c[2]; gate g(angle) a { Rz(angle^2/3) a; }
+U1q(0.5*pi,1/2) q[0]; ZZ q[0],q[1]; Rxxyyzz(1,2,3) q[1],q[0]; order2 q[0],q[1]; sleep(1) q[0]; g(ln(2)) q;
+measure q[0] -> c[0];
+if(c[0]==1) gphase(0.5) ;
+"""
+BQSKIT = "OPENQASM 2.0;\nqreg q[3];\nb q[0], q[1];\npxz(0.1, 0.2, 0.3) q[2];\nfsim(1.0, 2.0) q[2], q[0];\n"
+BRAKET = """OPENQASM 3.0;
+input float t; bit[2] b; qubit[2] q;
+ms(t, 0.2, 0.3) q[0], q[1]; ctrl @ gpi(t) q[1], q[0]; cphaseshift00(1) q[0], q[1];
+#pragma braket unitary([[0, -1.0im], [0.0 + 1.0im, 0]]) q[1]
+b[0] = measure q[0];
 """
 
 
@@ -65,7 +82,9 @@ def circuit(format, data):
     """Read, and then write in every format."""
     with collected_notes():
         loaded = catq.loads(data, format)
-        for other in ("qasm2", "qasm3", "qc", "real", "catq") if loaded.size < 100 and len(loaded.dom) < 100 else ():
+        for other in (
+            ("qasm2", "qasm3", "qc", "tfc", "real", "catq") if loaded.size < 100 and len(loaded.dom) < 100 else ()
+        ):
             with contextlib.suppress(catq.CatqError):
                 catq.dumps(loaded, other)
 
@@ -103,12 +122,14 @@ def _terms():
 
 
 TARGETS = {
-    "qasm2": (lambda data: circuit("qasm2", data), lambda: [QASM2, FLAT]),
+    "qasm2": (lambda data: circuit("qasm2", data), lambda: [QASM2, FLAT, QUANTINUUM, BQSKIT]),
     "qasm3": (lambda data: circuit("qasm3", data), lambda: [QASM3, LOOPS]),
-    "flat": (fast_path, lambda: [FLAT]),
+    "braket": (lambda data: circuit("qasm3", data), lambda: [BRAKET]),
+    "flat": (fast_path, lambda: [FLAT, BQSKIT]),
+    "tfc": (lambda data: circuit("tfc", data), lambda: [TFC]),
     "qc": (lambda data: circuit("qc", data), lambda: [QC]),
     "real": (lambda data: circuit("real", data), lambda: [REAL]),
     "catq": (lambda data: circuit("catq", data), _terms),
-    "detected": (lambda data: circuit(None, data), lambda: [FLAT, LOOPS, QC, REAL, "H >> T"]),
+    "detected": (lambda data: circuit(None, data), lambda: [FLAT, LOOPS, QC, TFC, REAL, "H >> T"]),
     "proof": (proof, _proofs),
 }

@@ -8,7 +8,8 @@ import typer
 
 from catq.cli.options import Json
 from catq.cli.output import Status, say, say_json
-from catq.support.files import read_text, source_name
+from catq.support.files import source_name
+from catq.support.kinds import LAWS, read_as
 
 command = typer.Typer(help="List catq's laws, or prove those of a file.", invoke_without_command=True)
 
@@ -47,7 +48,7 @@ def _check(
     from catq.rewriting.laws.loading import equations, judged
 
     as_json, rows = as_json or context.obj, []
-    for statement, equation in equations(read_text(file), source_name(file)):
+    for statement, equation in read_as(LAWS, file, equations):
         verdict = judged(statement, equation)
         row: dict[str, Any] = {"name": statement.name, "status": "axiom" if statement.is_axiom else "proved"}
         if isinstance(verdict, LawError):

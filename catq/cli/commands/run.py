@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 from typing import Annotated
 
 import typer
@@ -11,6 +13,7 @@ from catq.cli import options, programs
 from catq.cli.histogram import say_result
 from catq.cli.output import say, say_json
 from catq.cli.progress import working
+from catq.formats.qasm.angles import simple_angle
 from catq.ibm.backends import LOCAL, names_device
 from catq.support.errors import CatqError
 
@@ -23,7 +26,8 @@ def command(
         list[str] | None, typer.Option(metavar="PAULIS", help="Estimate this, with qubit 0 on the right. Repeatable.")
     ] = None,
     parameter: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A parameter's value, in radians. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A parameter's value, in radians, such as 0.5 or pi/2. Repeatable."),
     ] = None,
     mitigate: Annotated[bool, typer.Option("--mitigate", help="Correct for readout errors.")] = False,
     wait: Annotated[bool, typer.Option(help="Wait for a real device, or only print the job's id.")] = True,
@@ -80,9 +84,8 @@ def command(
 
 def _assignment(text: str) -> tuple[str, float]:
     name, _, value = text.rpartition("=")
-    try:
+    with contextlib.suppress(ValueError):
         if name.strip():
-            return name.strip(), float(value)
-    except ValueError:
-        pass
-    raise CatqError(f"--parameter takes a name and a number, as in theta=0.5, not {text!r}")
+            angle = simple_angle(value.replace("π", "pi"), 2) if re.search("pi|π|/", value) else None
+            return name.strip(), float(value if angle is None else angle)
+    raise CatqError(f"--parameter takes a name and an angle, as in theta=0.5 or theta=-3*pi/4, not {text!r}")

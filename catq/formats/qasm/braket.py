@@ -7,9 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Subroutine
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, Wires
 from catq.formats.qasm.gates import Known
 from catq.formats.qasm.source import Source
 from catq.support.errors import CatqError, InputError
@@ -62,4 +61,5 @@ def _gate(text: str) -> Morphism:
     (op,) = read_circuit(gate).ops
     if not isinstance(op, Subroutine):
         raise CatqError("this matrix is too far from unitary for catq to write it in gates; give it more digits")
-    return Subroutine("unitary", Netlist(gate.num_qubits, [op.body.on(*reversed(range(gate.num_qubits)))]))
+    reverse = Wires(range(gate.num_qubits)[::-1])
+    return Subroutine("unitary", reverse >> op.body >> reverse) if gate.num_qubits > 1 else op

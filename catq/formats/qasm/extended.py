@@ -38,9 +38,14 @@ def without_repeats(text: str) -> str:
 def is_extended(source: Source) -> bool:
     """Does it use what the specification lacks, or a name that means something else than it does to Qiskit?"""
     own, dialect = set(_DEFINED.findall(source.text)), source.dialect
-    return bool(_CLASSICAL.search(source.text)) or any(
-        name == "gphase" or dialect.gates.get(name) is not KNOWN.get(name) or name in dialect.refused.keys() - KNOWN
-        for name in set(_HEAD.findall(source.text)) - own
+    capitals = any(name[0].isupper() for name in own.difference(("U", "CX")))
+    return (
+        capitals
+        or bool(_CLASSICAL.search(source.text))
+        or any(
+            name == "gphase" or dialect.gates.get(name) is not KNOWN.get(name) or name in dialect.refused.keys() - KNOWN
+            for name in set(_HEAD.findall(source.text)) - own
+        )
     )
 
 

@@ -56,7 +56,7 @@ def export(
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Any:
-    """Optimize a morphism, a Qiskit circuit or the file at a `Path` for a device, and give an `Export`.
+    """Optimize a morphism, a Qiskit circuit or the file at a path for a device, and give an `Export`.
 
     A list of circuits gives a list. They are compiled in parallel: on threads, or on the `executor`.
     `backend` is a `BackendV2`, a `Target`, or a name: "local", "fake_torino", "ibm_fez" or "least_busy".

@@ -10,12 +10,13 @@ from catq.rewriting.laws.equation import Equation
 from catq.rewriting.laws.law import Law, LawError
 from catq.rewriting.laws.refuting import refute
 from catq.rewriting.laws.statements import Statement, read_statements
-from catq.support.files import PathLike, read_text, source_name
+from catq.support.files import PathLike
+from catq.support.kinds import LAWS, read_as
 
 
 def load_laws(path: PathLike) -> dict[str, Law]:
     """The laws of a .law file, by name. Raises `LawError` at the first that is false or cannot be decided."""
-    return parse_laws(read_text(path), source_name(path))
+    return read_as(LAWS, path, parse_laws)
 
 
 def parse_laws(text: str, source: str | None = None) -> dict[str, Law]:

@@ -21,7 +21,7 @@ from catq.formats import as_morphism, load
 from catq.formats.registry import FORMATS
 from catq.support.arguments import whole
 from catq.support.errors import CatqError, InputError
-from catq.support.files import read_text, source_name
+from catq.support.kinds import FORMULA, read_as
 from catq.support.limits import require
 from catq.synthesis.oracles.dimacs import is_dimacs, parse_dimacs
 from catq.synthesis.oracles.expressions import from_sympy, parse_formula
@@ -63,8 +63,7 @@ def read_formula(path: str) -> Formula:
     """A file, or - for stdin, with a DIMACS CNF, formulas or truth tables; or a file with a circuit's suffix."""
     if any(PurePath(path).suffix.lower() in format.suffixes for format in FORMATS):
         return _from_circuit(load(path))
-    text, source = read_text(path), source_name(path)
-    return parse_dimacs(text, source) if path.lower().endswith(DIMACS_SUFFIXES) else _from_text(text, source)
+    return read_as(FORMULA, path, parse_dimacs if path.lower().endswith(DIMACS_SUFFIXES) else _from_text)
 
 
 def _from_text(text: str, source: str) -> Formula:

@@ -178,7 +178,7 @@ def test_a_failure_says_what_did_not_match(circuit, name, message):
 def test_bad_arguments():
     for wrong, message in [
         (lambda: apply(H >> H, "inverse", 1), "no match 1"),
-        (lambda: apply("H >> H", "inverse"), "not a str"),
+        (lambda: apply("H >> H", "inverse"), "use loads"),
         (lambda: apply(H >> H, "inverse", -1), "whole number"),
         (lambda: apply(X >> X, "inverse", matches(H >> H, "inverse")[0]), "another circuit"),
         (lambda: apply(H, law("inverse").reversed()), r"where\(f=...\)"),
