@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator, random_unitary
 from scipy.linalg import block_diag, expm
@@ -202,3 +202,20 @@ def test_what_is_in_doubt_is_refused_with_the_reason(header, line, cause):
 def test_limits_hold_in_every_dialect(text):
     with pytest.raises(LimitError):
         loads(text)
+
+
+@pytest.mark.parametrize("name", ["r", "cs", "result"])
+@pytest.mark.parametrize(("format", "theirs"), [("qasm2", qasm2), ("qasm3", qasm3)])
+def test_a_register_of_bits_keeps_its_name_and_order_though_a_gate_has_that_name(name, format, theirs):
+    circuit = QuantumCircuit(QuantumRegister(2), ClassicalRegister(1, "first"), ClassicalRegister(2, name))
+    circuit.r(1, 2, 0), circuit.cs(0, 1), circuit.measure([0, 1], [2, 1])
+    text = dumps(circuit, format)
+    for back in (theirs.loads(text), catq.to_qiskit(loads(text))):
+        assert [(register.name, register.size) for register in back.cregs] == [("first", 1), (name, 2)]
+        assert catq.prove(back, circuit).status == "equal"
+
+
+@pytest.mark.parametrize("format", ["qasm2", "qasm3", "catq"])
+def test_a_register_that_nothing_touches_is_kept(format):
+    circuit = loads(dumps(loads(TWO + "qreg q[1]; creg unused[2]; h q[0];"), format))
+    assert [register.name for register in catq.to_qiskit(circuit).cregs] == ["unused"]

@@ -18,6 +18,7 @@ from catq.algebra.terms.morphism import Id, Morphism, Placed, Wires
 from catq.algebra.terms.objects import Ty, bit, qubit
 from catq.algebra.terms.spiders import XSpider, ZSpider
 from catq.support.errors import CatqError
+from catq.support.limits import MAX_WIRES
 
 
 class Sort(NamedTuple):
@@ -64,7 +65,7 @@ class Function(NamedTuple):
 def _netlist(**arguments: Any) -> Netlist:
     netlist = Netlist(**arguments)
     lines = netlist.frame.lines
-    for classical, count in ((False, lines.qubits), (True, lines.bits)):
+    for classical, count in ((False, lines.qubits), (True, lines.bits or MAX_WIRES)):  # Untouched bits have no lines.
         if sum(register.size for register in netlist.registers if register.classical == classical) > count:
             raise CatqError("the registers name more lines than the netlist has")
     return netlist

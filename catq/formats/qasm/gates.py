@@ -38,6 +38,11 @@ _COMMON |= {"u1", "u2", "u3"}
 LIBRARY = {2: _COMMON | {"cu1", "cu3"}, 3: _COMMON | {"p", "sx", "cp", "crx", "cry", "swap", "cswap", "cu", "u"}}
 """By version, what every reader knows: the specification's qelib1.inc, and stdgates.inc with the built-in U."""
 
+_NEWER_QELIB = {"p", "u", "u0", "sx", "sxdg", "swap", "cswap", "cp", "cu", "crx", "cry", "csx", "rxx", "rzz", "rccx"}
+_NEWER_QELIB |= {"rc3x", "c3x", "c3sqrtx", "c4x"}
+INCLUDED = {2: LIBRARY[2] | _NEWER_QELIB | {"U", "CX"}, 3: LIBRARY[3] - {"u"} | {"U", "CX", "phase", "cphase"}}
+"""By version, the names that some reader takes from the standard include, and that no register can have."""
+
 DEFINITION = re.compile(r"gate\s+(\w++)[^{};]{0,100}+\{[^{}]*+\}")
 
 

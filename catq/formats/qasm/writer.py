@@ -14,7 +14,7 @@ from catq.algebra.terms.effects import If, Reset
 from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import QUBIT
 from catq.formats.placement import SCRATCH, comments
-from catq.formats.qasm.gates import KNOWN, LIBRARY, call, definition, spelling
+from catq.formats.qasm.gates import INCLUDED, KNOWN, LIBRARY, call, definition, spelling
 from catq.formats.qasm.source import KEYWORDS
 from catq.formats.writing import Group, Names, note_frame, register_names, scratch_bits
 
@@ -27,9 +27,11 @@ class Writer(ABC):
 
     def __init__(self, version: int, netlist: Netlist, groups: Sequence[Group]) -> None:
         self.version, self.netlist, self.title = version, netlist, f"OpenQASM {version}"
-        self.names = Names(KEYWORDS[version].union(KNOWN), lower_first=version == 2)
+        self.names = Names(KEYWORDS[version].union(INCLUDED[version]), lower_first=version == 2)
         groups = [group for group in groups if group.register.size]
         self.registers = dict(zip(register_names(groups, self.names, self.title), groups, strict=True))
+        self._known = {name: self.names.fresh(name) for name in sorted(KNOWN.keys() - INCLUDED[version])}
+        """What the file calls each known gate. A register keeps its name, and the gate gives way."""
         self.operands = [""] * netlist.width
         for name, (_, lines) in self.registers.items():
             for index, line in enumerate(lines):
@@ -69,7 +71,8 @@ class Writer(ABC):
         if name not in LIBRARY[self.version]:
             if self.version == 3 and op.children:
                 return None  # It has modifiers for controls.
-            self.definitions[name] = definition(name, self.version)
+            text, name = definition(name, self.version).removeprefix(f"gate {name}"), self._known.get(name, name)
+            self.definitions[name] = f"gate {name}{text}"
         return call(name, [self.angle(angle) for angle in angles], self.version)
 
     def whole_register(self, op: If, operands: Sequence[str]) -> tuple[str, int] | None:
