@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# pip would compile every module of every dependency. These are the ones that catq loads in the middle of a call.
+BYTECODE = $(BIN)/python -m compileall -q -j 0 -x '/(tests|cuda)/' catq $(addprefix $(VENV)/lib/*/site-packages/,numba llvmlite)
 
 .PHONY: demo test
 
@@ -23,8 +25,10 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --no-compile --editable .
+	$(BYTECODE)
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	$(BYTECODE)
 	touch $@ $(VENV)/.installed
