@@ -12,6 +12,7 @@ from typing import Any
 from catq.algebra.netlists.framing import renumbered
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.angles import Symbol
 from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.core import OTHER_CIRCUITS, CheckResult, check_proof
 from catq.checker.proof import Proof
@@ -105,7 +106,14 @@ def _as_exported(
         return
     for given in (source, source._replace(placement=None))[: 1 + bool(source.placement)]:
         reading = read(given, options, unrouted=True, name=names[0]).compilable(opaque_names(result.circuit))
-        if found := as_exported(reading, result, end, names[1]):
+        routed = result
+        if any(
+            isinstance(name, Symbol) and name.origin is not None and not name.free for name in reading.circuit.symbols
+        ):
+            from catq.formats.qiskit.parameters import respelled
+
+            routed = result._replace(circuit=respelled(result.circuit, end, reading.circuit))
+        if found := as_exported(reading, routed, end, names[1]):
             lost = [without_layout(names[0])] * (given is not source)
             yield *found[:2], [*options.notes(), *lost, *reading.notes, *found[2]]
 

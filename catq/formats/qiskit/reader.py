@@ -215,7 +215,7 @@ def _modified(body: Morphism, modifiers: Sequence[Any]) -> Morphism | None:
             body = body.dagger()
         elif isinstance(modifier, qc.ControlModifier):
             body = body.controlled(_pattern(modifier))
-        elif isinstance(modifier.power, int | float) and float(modifier.power).is_integer():
+        elif isinstance(getattr(modifier, "power", None), int | float) and float(modifier.power).is_integer():
             body = Repeat(body.dagger() if modifier.power < 0 else body, abs(int(modifier.power)))
         else:
             return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
@@ -95,7 +96,7 @@ def _compiled(alone: QuantumCircuit, basis: Sequence[str]) -> QuantumCircuit | N
     own = alone.num_qubits
     for spare in (0, 0 if alone.num_clbits else 2 * own + 2):
         wide = QuantumCircuit(own + spare, alone.num_clbits).compose(alone, range(own), range(alone.num_clbits))
-        with suppress(QiskitError, TypeError, ValueError):
+        with suppress(QiskitError, TypeError, ValueError), warnings.catch_warnings(action="ignore"):
             known = {"equivalence_library": SessionEquivalenceLibrary, "basis_gates": list(basis)}
             unfolded = HighLevelSynthesis(qubits_initially_zero=bool(spare), **known)(wide)
             found = BasisTranslator(SessionEquivalenceLibrary, list(basis))(unfolded)

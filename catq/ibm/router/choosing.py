@@ -141,7 +141,7 @@ class Chooser:
         if (first := synthesis.network(range(width), paulis.Taste(), 1, most)) is None:
             return
         self.found.append(first)
-        states = min(256, self.budget.beam * 12 // (first.gates * max(width, 12)) // 2)
+        states = min(256, self.budget.beam * 12 // (max(first.gates, 1) * max(width, 12)) // 2)
         if rotations and states > 1 and first.gates < 1.3 * most:
             orders = [list(range(width)), list(range(width))[::-1]]
             found = self.context.map(lambda order: synthesis.network(order, paulis.Taste(), states, most), orders)
