@@ -25,6 +25,12 @@ class Counterexample:
     boxes: Mapping[Morphism, Morphism] = field(default_factory=dict)
     """The circuit that stands for each `Box`."""
 
+    @staticmethod
+    def made_by(prepare: Morphism, difference: str, distance: float) -> Counterexample:
+        """One whose input has no short name."""
+        text = f"that `prepare` makes with {prepare.size:,} gates" if prepare.size else f"|{'0' * len(prepare.dom)}>"
+        return Counterexample(prepare, text, difference, distance)
+
     def __str__(self) -> str:
         given = [f"{name} = {value!r}" for name, value in (*self.values.items(), *self.boxes.items())]
         clauses = [f"with {', '.join(given)}"] * bool(given) + [f"on the input {self.input}"] * bool(self.prepare.dom)

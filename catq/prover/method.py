@@ -32,12 +32,12 @@ Method = Callable[["Problem"], Iterator[Finding]]
 _Value = TypeVar("_Value")
 
 METHODS = (
-    *("structure", "boxes", "reversible", "pauli", "remainder", "samples", "channels", "path_sum", "windows"),
+    *("structure", "boxes", "reversible", "pauli", "remainder", "windows", "samples", "channels", "path_sum"),
     *("measured", "toffolis", "cones", "states", "dense", "long_path_sum", "zx"),
 )
 _MOST_GATES = 12_000_000
 _NOT_LOWERING = ("structure", "reversible", "samples", "path_sum", "long_path_sum")
-_UNHURRIED = ("pauli", "remainder")
+_UNHURRIED = ("pauli", "remainder", "windows")
 """Their time is linear, so to stop them halfway would only waste that half."""
 
 

@@ -16,7 +16,7 @@ from catq.algebra.terms import gates
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.gate import Gate
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.senses import Claim, Rejected
 from catq.support.limits import require
 
@@ -48,10 +48,15 @@ class Run(NamedTuple):
     lines: tuple[int, ...]
     matrix: Array
     fence: Morphism | None = None
+    places: tuple[int, ...] = ()
+    """Where its CX gates, or its fence, stand in the lowered circuit. This is only for telling the user."""
 
 
 def runs(lowered: Netlist, claim: Claim) -> list[Run]:
-    """The gates as the longest runs on two lines, without barriers and the global phase. Proof files number these."""
+    """The gates as the longest runs on two lines, without barriers and the global phase. Proof files number these.
+
+    The symbols of an Rz gate are a fence.
+    """
     require(len(lowered.op), _MOST_GATES, "gates to multiply out")
     singles = [_single(op) for op in lowered.ops]
     entangles = [op == gates.CX for op in lowered.ops]
@@ -62,11 +67,14 @@ def runs(lowered: Netlist, claim: Claim) -> list[Run]:
     def flush(lines: Iterable[int]) -> None:
         result.extend(Run((n,), np.array(waiting.pop(n), dtype=complex).reshape(2, 2)) for n in lines if n in waiting)
 
-    for index, (op, lines) in zip(lowered.op.tolist(), lowered.gates(), strict=True):
+    for place, (index, (op, lines)) in enumerate(zip(lowered.op.tolist(), lowered.gates(), strict=True)):
         if single := singles[index]:
             (a, b, c, d), (e, f, g, h) = single, waiting.get(lines[0], _IDLE)
             waiting[lines[0]] = a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
-        elif entangles[index]:
+            if not op.traits & Trait.SYMBOLIC:
+                continue
+            op = gates.Rz(Angle(terms=op.label[1].terms))
+        if entangles[index]:
             claim.keep_time()
             at = latest.get(lines[0], -1)
             joins = at == latest.get(lines[1])
@@ -74,13 +82,13 @@ def runs(lowered: Netlist, claim: Claim) -> list[Run]:
             rows = _side_by_side(waiting.pop(pair[0], _IDLE), waiting.pop(pair[1], _IDLE))
             matrix = np.array([rows[row] for row in ((0, 1, 3, 2) if pair == lines else (0, 3, 2, 1))], dtype=complex)
             if joins:
-                result[at] = Run(pair, matrix @ result[at].matrix)
+                result[at] = Run(pair, matrix @ result[at].matrix, None, (*result[at].places, place))
             else:
                 latest[lines[0]] = latest[lines[1]] = len(result)
-                result.append(Run(pair, matrix))
+                result.append(Run(pair, matrix, None, (place,)))
         elif not isinstance(op, Barrier):
             flush(lines)
-            result.append(Run(lines, _NO_MATRIX, op))
+            result.append(Run(lines, _NO_MATRIX, op, (place,)))
             for line in lines:
                 latest.pop(line, None)
     flush(list(waiting))
@@ -101,7 +109,7 @@ def unit(angle: Angle, divisor: int = 1) -> complex:
 
 def _single(op: Morphism) -> Single | None:
     if isinstance(op, Gate) and op.row is gates.Rz:
-        half = unit(op.angles[0], 2)
+        half = unit(Angle(op.angles[0].half_turns, op.angles[0].radians), 2)
         return half.conjugate(), 0, 0, half
     return _FIXED.get(op)
 

@@ -16,6 +16,9 @@ from catq.checker.matrices.runs import ROUNDING, Array, Run, applied
 from catq.checker.senses import Rejected
 
 WIDEST_WINDOW = 7
+_NOISE = 1e-11
+_IDLE = np.eye(2, dtype=complex)
+_CROSSED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
 class Window(NamedTuple):
@@ -65,9 +68,53 @@ def split(window: Window, ours: int, theirs: int, most: float = math.inf) -> tup
     error = math.sqrt(np.vdot(left, left).real)
     if error > most * 2 ** (window.width / 2):
         return None
-    if error > 1e-11:
+    if error > _NOISE:
         square = left.reshape(2, 2, 2**count, 2**count).transpose(0, 2, 1, 3).reshape(2 << count, -1)
         error = float(np.linalg.norm(square, 2))
     lines = tuple(n for n in window.lines[0] if n != ours), tuple(n for n in window.lines[1] if n != theirs)
     parts = Window(((ours,), (theirs,)), single.reshape(2, 2)), Window(lines, rest.reshape((2,) * 2 * count))
     return *parts, error + ROUNDING * 2**window.width
+
+
+def passing_z(window: Window, ours: int, theirs: int, sign: int) -> float:
+    """How far Z after the window is from `sign` times Z before it. That bounds the same for any turn about Z."""
+    if theirs not in window.lines[1]:
+        raise Rejected("two turns are on different wires")
+    z = np.diag([1, -1]).astype(complex)
+    after, before = (applied(z, window.tensor, [window.axis(*end)]) for end in enumerate((ours, theirs)))
+    return float(np.linalg.norm(after - sign * before)) + ROUNDING * 2**window.width
+
+
+def unrouted(runs: Sequence[Run], width: int) -> tuple[list[Run], list[int], float]:
+    """The runs without those that only swap or do not entangle, and with the runs that then meet joined.
+
+    A wire keeps the number of the line on which it starts. Also gives the wire that ends on each line, and the error.
+    """
+    name, error, result = list(range(width)), 4 * ROUNDING * len(runs), list[Run | None]()
+    stacks: list[list[int]] = [[-1 - line] for line in range(width)]
+    waiting: dict[int, Array] = {}
+    for run in runs:
+        lines, own = run.lines, tuple(name[line] for line in run.lines)
+        if run.fence is not None:
+            result += [Run((w,), waiting.pop(w)) for w in own if w in waiting]
+            run = run._replace(lines=own)
+        elif len(own) == 1:
+            waiting[own[0]] = run.matrix @ waiting.get(own[0], _IDLE)
+            continue
+        else:
+            top, bottom = (waiting.pop(w, _IDLE) for w in own)
+            matrix, places = run.matrix @ (top[:, None, :, None] * bottom[:, None]).reshape(4, 4), run.places
+            if (last := stacks[own[0]][-1]) == stacks[own[1]][-1] and (old := result[last]) and old.fence is None:
+                result[max(stacks[w].pop() for w in own)], places = None, old.places + places
+                matrix = matrix @ (old.matrix if old.lines == own else old.matrix[_CROSSED])
+            window, run = Window((own, own), matrix.reshape(2, 2, 2, 2)), Run(own, matrix, None, places)
+            if parts := split(window, own[0], own[0], _NOISE) or split(window, own[0], own[1], _NOISE):
+                for line, part in zip(lines, parts[:2], strict=True):
+                    (name[line],) = part.lines[1]
+                    waiting[name[line]] = part.tensor
+                error += parts[2]
+                continue
+        for each in own:
+            stacks[each].append(len(result))
+        result.append(run)
+    return [*filter(None, result), *(Run((w,), matrix) for w, matrix in waiting.items())], name, error

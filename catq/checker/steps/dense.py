@@ -87,10 +87,10 @@ def evolved(lowered: Netlist, states: Array, claim: Claim) -> Array:
     array = np.zeros((2 ** len(frame.heap), *states.shape), dtype=complex)
     array[0] = states * unit(lowered.phase)
     array, axis = array.reshape((2,) * lowered.width + (columns,)), np.argsort(frame.heap + frame.inputs).tolist()
-    for lines, matrix, fence in runs(lowered, claim):
+    for lines, matrix, fence, _ in runs(lowered, claim):
         claim.keep_time()
         if fence is not None:
-            raise Rejected("a circuit has a part whose meaning is not known, and so no matrix")
+            raise Rejected("a circuit has a symbol or a part whose meaning is not known, and so no matrix")
         array = applied(matrix, array, [axis[line] for line in lines])
     array = array.transpose([*(axis[line] for line in frame.zeros + frame.garbage + frame.outputs), lowered.width])
     return array[(0,) * len(frame.zeros)].reshape(-1, 2 ** len(frame.outputs), columns)

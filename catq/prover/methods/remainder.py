@@ -81,8 +81,7 @@ def _plainer(problem: Problem) -> Iterator[Counterexample]:
 def _carried_back(witness: Counterexample, found: Residue, distance: float) -> Counterexample:
     prepare = to_netlist(On(witness.prepare, found.wires, found.into.dom) >> found.into.dagger())
     where = f"a remainder on {found.core.dom.describe()} does not cancel" if found.wires else "the global phases differ"
-    text = f"that `prepare` makes with {prepare.size:,} gates" if prepare.size else f"|{'0' * len(prepare.dom)}>"
-    return Counterexample(prepare, text, f"the outputs are {distance:.3g} apart: {where}", distance)
+    return Counterexample.made_by(prepare, f"the outputs are {distance:.3g} apart: {where}", distance)
 
 
 def _clifford_witness(core: Morphism) -> Counterexample | None:

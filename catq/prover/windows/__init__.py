@@ -1,0 +1,1 @@
+"""Cancelling two circuits against each other within small windows, and what to make of the place where that fails."""
