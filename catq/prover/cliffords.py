@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from catq.algebra.netlists.tape import CX, H, P, TapeGate, X
+from catq.algebra.netlists.tape import CX, SX, H, P, TapeGate, X
 from catq.checker.paulis.tableau import Tableau, ones
 
 
@@ -15,6 +15,11 @@ def onto_z(x: int, z: int, goal: int) -> list[TapeGate]:
     """Gates on the Pauli's own wires that turn it into ±Z on `goal`, which is one of them."""
     gates: list[TapeGate] = [(P, wire, 6) for wire in ones(x & z)] + [(H, wire, 0) for wire in ones(x)]
     return gates + [(CX, wire, goal) for wire in ones(x | z) if wire != goal]
+
+
+def undone_gate(kind: int, wire: int, arg: int) -> list[TapeGate]:
+    """The inverse of one Clifford gate."""
+    return [(kind, wire, -arg % 8 if kind == P else arg), *[(X, wire, 0)] * (kind == SX)]
 
 
 def undoing(tableau: Tableau) -> list[TapeGate]:
@@ -72,6 +77,10 @@ class Gathering:
             elif fresh >= 0:
                 self.wires.append(fresh)
                 diagonal |= 1 << fresh
+
+    def with_z(self, number: int) -> list[int]:
+        """The wires on which one of the Paulis ends with Z or Y. Paulis that commute end with Z alone."""
+        return [wire for wire in self.wires if self._z[wire] >> number & 1]
 
     def _emit(self, gates: Iterable[TapeGate]) -> None:
         x, z = self._x, self._z

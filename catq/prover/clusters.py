@@ -7,6 +7,7 @@ circuit that moves a few particles.
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable, Sequence
 from functools import reduce
@@ -41,6 +42,11 @@ class Clusters:
         self._basis: dict[int, Array] = {}
         self.error, self.work = 0.0, work
 
+    def copy(self) -> Clusters:
+        other = copy.copy(self)
+        other._of, other._basis = self._of.copy(), self._basis.copy()
+        return other
+
     def apply(self, matrix: Array, lines: Sequence[int]) -> None:
         if len(lines) == 1:
             self._basis[lines[0]] = matrix @ self._basis.get(lines[0], _IDLE)
@@ -60,10 +66,12 @@ class Clusters:
         return table.T @ table.conj()
 
     def project(self, line: int, value: int) -> None:
-        """Keep the part, which must not be empty, in which a line has this value."""
+        """Keep the part, which must not be empty, in which a line has this value.
+
+        The state is scaled to length 1 again, and `error` stays a bound for the part as it was before that.
+        """
         rest, table = self._table([line])
         length = float(np.linalg.norm(table[:, value]))
-        self.error = 2 * self.error / length if rest.lines else self.error
         self._store(rest, [], table[:, [value]] / length)
         self._of.pop(line, None)
         self._basis[line] = _IDLE[::-1] if value else _IDLE

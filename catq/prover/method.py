@@ -21,7 +21,7 @@ from typing import Any, TypeVar
 
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.core import check_chain
-from catq.checker.proof import Step
+from catq.checker.proof import Step, reverse
 from catq.checker.senses import Claim, Rejected, has_garbage
 from catq.prover.counterexample import Counterexample
 from catq.prover.sizes import lowered_size
@@ -32,12 +32,12 @@ Method = Callable[["Problem"], Iterator[Finding]]
 _Value = TypeVar("_Value")
 
 METHODS = (
-    *("structure", "boxes", "reversible", "pauli", "remainder", "windows", "samples", "channels", "path_sum"),
-    *("measured", "toffolis", "cones", "states", "dense", "long_path_sum", "zx"),
+    *("structure", "boxes", "reversible", "pauli", "remainder", "identities", "windows", "samples", "channels"),
+    *("outcomes", "path_sum", "observables", "measured", "toffolis", "cones", "states", "dense", "long_path_sum", "zx"),
 )
 _MOST_GATES = 12_000_000
 _NOT_LOWERING = ("structure", "reversible", "samples", "path_sum", "long_path_sum")
-_UNHURRIED = ("pauli", "remainder", "windows")
+_UNHURRIED = ("pauli", "remainder", "identities", "windows")
 """Their time is linear, so to stop them halfway would only waste that half."""
 
 
@@ -87,7 +87,21 @@ class Problem:
         value: _Value = self._known[compute]
         return value
 
-    def solve(self) -> Outcome:
+    def through(self, there: Sequence[Step], back: Sequence[Step], methods: Sequence[str] = ()) -> Iterator[Finding]:
+        """Decide the circuits that these chains lead to from the two sides, perhaps by some `methods` alone."""
+        a, b = (steps[-1].to if steps else side for side, steps in ((self.left, there), (self.right, back)))
+        outcome = Problem(a, b, self.claim, tuple(methods) or self.methods).solve()
+        if outcome.steps is not None:
+            yield [*there, *outcome.steps, *reverse(self.right, back)]
+        elif found := outcome.counterexample:
+            # It tells the original circuits apart too, once the checker agrees that they are the new ones.
+            moved = check_chain(self.left, there, a, self.claim) + check_chain(self.right, back, b, self.claim)
+            if found.distance - moved > self.claim.tolerance:
+                yield replace(found, distance=found.distance - moved)
+        elif outcome.tried:
+            raise Rejected(outcome.tried[0][1])
+
+    def solve(self, progress: Callable[[str], None] | None = None) -> Outcome:
         """Run the methods until one decides, or the time is up.
 
         So that none starves the others, each first gets half of the time that is left. Those that need more run again.
@@ -102,6 +116,8 @@ class Problem:
             if (now := time.monotonic()) > self.claim.deadline:
                 tried.setdefault(name, "the time ran out")
                 break
+            if progress:
+                progress(name)
             deadline = self.claim.deadline if unhurried else (now + self.claim.deadline) / 2
             try:
                 outcome = self.about(self.left, self.right, deadline=deadline)._attempt(name, tried)

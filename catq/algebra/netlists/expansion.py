@@ -11,7 +11,8 @@ from catq.algebra.netlists.framing import opened
 from catq.algebra.netlists.netlist import Frame, Netlist, spans
 from catq.algebra.terms.angles import total
 from catq.algebra.terms.boxes import Barrier, Box, Repeat, Subroutine
-from catq.algebra.terms.effects import Flow
+from catq.algebra.terms.effects import Flow, If
+from catq.algebra.terms.flow import Switch
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import Phase
 from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled
@@ -119,6 +120,21 @@ def _distributed(pattern: str, body: Netlist) -> Netlist:
     if body.phase:
         builder.gate(Phase(body.phase).controlled(pattern), controls)
     return builder.finish()
+
+
+def narrowed(op: Morphism) -> Morphism | None:
+    """A branching op on only the wires that it tests or uses, in the order of first use. None if it is so already."""
+    if not isinstance(op, If | Switch) or not all(to_netlist(block).frame.is_plain for block in op.children):
+        return None
+    blocks, outer = [to_netlist(block) for block in op.children], 0 if op.inclusive else op.tested
+    used = list(dict.fromkeys([*range(op.tested - outer), *(wire for b in blocks for wire in b.wires.tolist())]))
+    if used == list(range(blocks[0].width)):
+        return None
+    inner = Frame.plain(blocks[0].frame.lines.pick(used))
+    place = np.zeros(blocks[0].width, dtype=np.int32)
+    place[used] = np.arange(len(used))
+    narrow = [b.but(frame=inner, wires=place[b.wires]) if len(b.op) else Id(inner.lines) for b in blocks]
+    return Netlist(op.dom, [op.with_children(narrow).on(*range(outer), *(outer + wire for wire in used))])
 
 
 def map_branches(op: Flow, transform: Callable[[Morphism], Netlist]) -> Morphism | None:

@@ -1,8 +1,8 @@
 """The two circuits are one diagram: they differ by the symmetric monoidal axioms alone.
 
 Data: `open` may be "names", "flat" or "lowered", to unfold subroutines, also repetitions and conditionals, or also
-gates, on both sides first. `lines` may give, for each line of the first netlist, its number in the second;
-by default the numbers agree.
+gates, on both sides first. "narrow" takes from each branching op the wires that it leaves alone. `lines` may give,
+for each line of the first netlist, its number in the second; by default the numbers agree.
 
 Sound because unfolding and renumbering keep the meaning, and two netlists in which every line begins, meets gates and
 ends alike differ only in the order of gates that share no line.
@@ -10,13 +10,13 @@ ends alike differ only in the order of gates that share no line.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from catq.algebra.netlists.conversion import to_netlist
-from catq.algebra.netlists.expansion import expand, flatten
+from catq.algebra.netlists.expansion import expand, flatten, narrowed
 from catq.algebra.netlists.framing import renumbered
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
@@ -26,14 +26,16 @@ from catq.checker.schema import NUMBER, Maybe
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
 
 SENSES = NO_FUNCTIONS
-DATA = {"open": Maybe({"names", "flat", "lowered"}), "lines": Maybe([NUMBER])}
+DATA = {"open": Maybe({"names", "flat", "lowered", "narrow"}), "lines": Maybe([NUMBER])}
 
 
 def _unnamed(circuit: Morphism) -> Netlist:
     return expand(circuit, lambda op: op.body if isinstance(op, Subroutine) else None)
 
 
+_OPEN: dict[str | None, Callable[[Morphism], Netlist]]
 _OPEN = {None: to_netlist, "names": _unnamed, "flat": flatten, "lowered": lower}
+_OPEN["narrow"] = lambda circuit: expand(circuit, narrowed)
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:

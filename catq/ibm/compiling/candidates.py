@@ -20,10 +20,10 @@ from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.gates import CX
 from catq.algebra.terms.morphism import Morphism, Tensor
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.ibm.coupling import pairs
 from catq.ibm.networks.events import pair_depth, score
-from catq.optimizer.parts import Parts
 from catq.optimizer.parts import with_chains as with_chains
 from catq.question.exports import padded
 

@@ -17,6 +17,7 @@ from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.flow import While
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Morphism, Placed, walk
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.ibm.compiling.candidates import in_branches
@@ -27,7 +28,6 @@ from catq.ibm.device import Device
 from catq.ibm.networks.events import Network
 from catq.ibm.networks.realizing import Realized
 from catq.ibm.networks.source import Source
-from catq.optimizer.parts import Parts
 
 _Run = tuple[Morphism, ...]
 _USUAL = {"rz", "sx", "x"}

@@ -14,11 +14,11 @@ from catq.algebra.terms.angles import pi
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import CX, Rz
 from catq.algebra.terms.morphism import Morphism
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.ibm.compiling.resynthesis import resynthesized_blocks
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts
 from catq.optimizer.passes.merge import merge
 from catq.optimizer.pipelines import pipeline
 from catq.optimizer.stages import Run

@@ -14,11 +14,11 @@ from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.tape import Tape
 from catq.algebra.terms.gates import CX, SX, H, S, Sdg
 from catq.algebra.terms.morphism import Morphism, Placed
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 from catq.optimizer.euler import Matrix, decomposed, fitted, product, turn
 from catq.optimizer.numerical import Allowance, opaque_gates
-from catq.optimizer.parts import Parts
 
 
 def blocks(circuit: Morphism, context: Context) -> Sequence[Step]:

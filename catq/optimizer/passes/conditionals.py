@@ -20,12 +20,12 @@ from catq.algebra.terms.gates import CX
 from catq.algebra.terms.morphism import Choice, Morphism, as_controlled, walk
 from catq.analysis.control_lifting import lifted
 from catq.analysis.equal_gates import Alphabet
+from catq.analysis.parts import Parts
 from catq.checker.diagrams.shapes import Diagram
 from catq.checker.proof import Step
 from catq.checker.steps.branches import branch
 from catq.checker.steps.parts import cut, touched
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts
 from catq.rewriting.laws.deciding import same_diagram
 from catq.support.limits import MAX_NESTING
 

@@ -16,13 +16,14 @@ from catq.algebra.terms.boxes import Barrier, Subroutine
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import CCZ, Rz
 from catq.algebra.terms.morphism import Morphism
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.checker.steps.parts import touched
 from catq.checker.steps.scratch import spliced
 from catq.checker.steps.teleport import pattern
 from catq.checker.steps.temporary_and import MEASURED_CCZ
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts, stretches
+from catq.optimizer.parts import stretches
 from catq.optimizer.tcount import rank
 from catq.optimizer.tcount.hadamards import Layer, with_fewest_hadamards
 from catq.optimizer.tcount.paulis import Rotations

@@ -18,9 +18,10 @@ from catq.algebra.terms.boxes import Repeat, Subroutine
 from catq.algebra.terms.effects import If
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Choice, Morphism, as_controlled, walk
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts, alternating
+from catq.optimizer.parts import alternating
 from catq.optimizer.passes.merge import merged
 from catq.optimizer.rotations.library import Library
 from catq.prover.reordering import choosing

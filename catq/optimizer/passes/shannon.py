@@ -11,11 +11,11 @@ from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.tape import CX, FENCE, Tape
 from catq.algebra.terms.morphism import Morphism
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 from catq.optimizer.euler import Matrix, fitted, product
 from catq.optimizer.numerical import Allowance, opaque_gates
-from catq.optimizer.parts import Parts
 
 _MOST_CX = {3: 19, 4: 95}
 """What any unitary on that many qubits takes."""

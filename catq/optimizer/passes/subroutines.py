@@ -16,9 +16,10 @@ from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist, is_op
 from catq.algebra.terms.boxes import Repeat, Subroutine
 from catq.algebra.terms.morphism import Choice, Morphism, walk
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts, alternating
+from catq.optimizer.parts import alternating
 
 Improve = Callable[[Morphism, Context], Sequence[Step]]
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.netlists.tape import EIGHTHS, Tape, TapeGate, netlist_of, undone
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.checker.steps.parts import cut, touched
-from catq.optimizer.parts import Parts
 from catq.optimizer.tcount import networks
 from catq.optimizer.tcount.paulis import Rotations, Tableau, is_rotation
 

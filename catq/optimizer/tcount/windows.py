@@ -8,9 +8,9 @@ from catq.algebra.counting.counts import tally
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.tape import EIGHTHS, P, Tape
 from catq.algebra.terms.morphism import Morphism
+from catq.analysis.parts import Parts
 from catq.checker.steps.parts import touched
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts
 
 _WINDOW = 1200
 _MOST_LINES = 1500

@@ -16,7 +16,6 @@ from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.morphism import Morphism, Trait
 from catq.analysis.heap_laws import simplifying
 from catq.analysis.relative_phases import with_relative_phases
-from catq.checker.core import check_chain
 from catq.checker.proof import Step, reverse
 from catq.prover.method import Finding, Problem
 
@@ -34,7 +33,7 @@ def channels(problem: Problem) -> Iterator[Finding]:
     if cheap_left or cheap_right:
         yield from _by_rotations(problem, left + cheap_left, right + cheap_right)
     if left or right:
-        yield from _through(problem, left, right)
+        yield from problem.through(left, right)
 
 
 def _end(start: Morphism, steps: list[Step]) -> Morphism:
@@ -68,16 +67,3 @@ def _shrinking(circuit: Morphism, problem: Problem) -> list[Step]:
 def _without_barriers(netlist: Netlist) -> Netlist:
     is_barrier = np.array([isinstance(op, Barrier) for op in netlist.ops], dtype=bool)
     return netlist.take(np.flatnonzero(~is_barrier[netlist.op])) if is_barrier.any() else netlist
-
-
-def _through(problem: Problem, left: list[Step], right: list[Step]) -> Iterator[Finding]:
-    """Decide the circuits that the two chains lead to."""
-    a, b = _end(problem.left, left), _end(problem.right, right)
-    outcome = problem.about(a, b).solve()
-    if outcome.steps is not None:
-        yield [*left, *outcome.steps, *reverse(problem.right, right)]
-    elif outcome.counterexample is not None:
-        # It tells the original circuits apart too, once the checker agrees that they are the smaller ones.
-        check_chain(problem.left, left, a, problem.claim)
-        check_chain(problem.right, right, b, problem.claim)
-        yield outcome.counterexample

@@ -46,7 +46,7 @@ def on_product_states(problem: Problem) -> Counterexample | None:
     a, b = (lower(dilate(circuit)) for circuit in (problem.left, problem.right))
     count = len(a.cod)
     judge = Comparison(2**count, lambda at: f"{at:0{count}b}", problem.is_mixed, problem.claim.exact_phase)
-    for text, parts in _product_states(problem.left.dom.kinds):
+    for text, parts in product_states(problem.left.dom.kinds):
         start = reduce(np.kron, map(to_state, parts), np.ones(1, dtype=complex))
         ours, theirs = (_result(evolved(netlist, start[:, None], problem.claim)) for netlist in (a, b))
         if (distance := judge.distance(ours, theirs)) > threshold(problem):
@@ -54,7 +54,7 @@ def on_product_states(problem: Problem) -> Counterexample | None:
     return None
 
 
-def _product_states(kinds: str) -> Iterator[tuple[str, list[Morphism]]]:
+def product_states(kinds: str) -> Iterator[tuple[str, list[Morphism]]]:
     """Stabilizer states first, as they are easy to read. No operator but a scalar keeps the generic ones."""
     rng = random.Random(0)
     for letters in ("+", "+-rl", "01+-rl", "01+-rl") if kinds else ("0",):

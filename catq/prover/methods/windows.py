@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from catq.algebra.terms.effects import If
+from catq.algebra.terms.flow import Switch
 from catq.checker.proof import Step
 from catq.checker.senses import Rejected
 from catq.checker.steps.windows import Zipper
 from catq.prover.method import Finding, Problem
 from catq.prover.refutation import numeric
 from catq.prover.windows.faults import counterexamples
+from catq.prover.windows.flows import rerouted
 from catq.prover.windows.middle import middle
 from catq.prover.windows.zipping import Zipping
 
@@ -26,6 +29,10 @@ def windows(problem: Problem) -> Iterator[Finding]:
             if bound <= problem.claim.tolerance:
                 data = {"moves": zipping.moves, "unrouted": True}
                 yield [Step("windows", problem.right, data, note="small windows cancel")]
+    elif any(isinstance(op, If | Switch) for op in zipping.state.netlists[0].ops):
+        if any(chains := rerouted(problem, zipping)):
+            yield from problem.through(*chains, methods=("windows",))
+        raise Rejected("a window does not close")
     concrete, values = problem.shared(numeric)
     state = (zipping if concrete is problem else zipped(concrete)).state
     if not problem.claim.classical:

@@ -3,8 +3,9 @@ import random
 import pytest
 
 from catq import CX, SWAP, Barrier, Discard, H, Id, Measure, Phase, Reset, Rx, Rz, Rzz, T, Wires, X
-from catq.checker.senses import Sense
-from catq.prover.method import Problem
+from catq.checker.senses import Claim, Sense
+from catq.checker.steps.windows import Zipper
+from catq.prover.windows.zipping import Zipping
 from tests.checker.claims import step
 
 A = Rx(0.3) @ Rz(0.4) @ Id(1) >> Rzz(0.5) @ Id(1) >> Barrier(3) >> Id(1) @ CX
@@ -12,7 +13,7 @@ B = Rx(0.3) @ Id(2) >> SWAP @ Id(1) >> Rzz(0.5) @ Id(1) >> CX.on(0, 2) >> Rz(0.4
 
 
 def moves_for(a, b):
-    return Problem(a, b, methods=("windows",)).solve().steps[0].data["moves"]
+    return Zipping(Zipper(a, b, Claim(Sense.between(a, b)))).run().moves
 
 
 def test_routing_and_commuted_gates():
