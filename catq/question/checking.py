@@ -106,10 +106,8 @@ def _as_exported(
         return
     for given in (source, source._replace(placement=None))[: 1 + bool(source.placement)]:
         reading = read(given, options, unrouted=True, name=names[0]).compilable(opaque_names(result.circuit))
-        routed = result
-        if any(
-            isinstance(name, Symbol) and name.origin is not None and not name.free for name in reading.circuit.symbols
-        ):
+        routed, symbols = result, reading.circuit.symbols
+        if any(isinstance(name, Symbol) and name.origin is not None and not name.free for name in symbols):
             from catq.formats.qiskit.parameters import respelled
 
             routed = result._replace(circuit=respelled(result.circuit, end, reading.circuit))

@@ -60,13 +60,13 @@ _OPTIONAL |= {"rotation_blocks", "entanglement_blocks", "seed", "value", "weight
 _PIECES = {"breakpoints": [0, 2], "slopes": [0.1, 0.4], "offsets": [0.2, 0.3]}
 _FORM = {"num_result_qubits": 2, "quadratic": [[1, 1], [0, 1]], "linear": [1, 0]}
 _SPECIAL = {
-    **dict.fromkeys(["Initialize", "StatePreparation", "UnitaryGate"], {"num_qubits": None}),
+    **{name: {"num_qubits": None} for name in ["Initialize", "StatePreparation", "UnitaryGate"]},
     **dict.fromkeys(["PiecewiseLinearPauliRotations", "PiecewiseLinearPauliRotationsGate"], _PIECES),
     **dict.fromkeys(["QuadraticForm", "QuadraticFormGate"], _FORM),
-    **dict.fromkeys(["MCMT", "MCMTVChain"], {"gate": library.HGate()}),
-    **dict.fromkeys(["InnerProduct", "InnerProductGate"], {"num_qubits": 2}),
-    **dict.fromkeys(["PiecewiseChebyshev", "PiecewiseChebyshevGate"], {"degree": 1, "breakpoints": [1, 3]}),
-    **dict.fromkeys(["HRSCumulativeMultiplier", "RGQFTMultiplier", "MultiplierGate"], {"num_state_qubits": 1}),
+    **{name: {"gate": library.HGate()} for name in ["MCMT", "MCMTVChain"]},
+    **{name: {"num_qubits": 2} for name in ["InnerProduct", "InnerProductGate"]},
+    **{name: {"degree": 1, "breakpoints": [1, 3]} for name in ["PiecewiseChebyshev", "PiecewiseChebyshevGate"]},
+    **{name: {"num_state_qubits": 1} for name in ["HRSCumulativeMultiplier", "RGQFTMultiplier", "MultiplierGate"]},
     "GMS": {"theta": [[0, 0.3, 0.5], [0, 0, 0.7], [0, 0, 0]]},
     "PiecewisePolynomialPauliRotationsGate": {"breakpoints": [0, 2], "coeffs": [[0, 0.2], [0.1, 0.3]]},
     "HamiltonianGate": {"data": _SUM.to_matrix()},

@@ -47,7 +47,7 @@ def agrees_with_transpile(source, device=None):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in NAMES if not name.startswith(("template_", "clifford_", "WeightedSum"))]
+    "name", [name for name in NAMES if not name.startswith(("template_", "clifford_", "WeightedSumGate"))]
 )
 def test_all_of_the_library(name):
     agrees_with_transpile(instance(name))
