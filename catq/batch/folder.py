@@ -12,9 +12,11 @@ from catq.algebra.terms.morphism import Id
 from catq.batch import workers
 from catq.batch.journal import Journal
 from catq.batch.task import Outcome, Task
+from catq.checker.senses import TOLERANCE
 from catq.formats.registry import FORMATS, output_format
 from catq.optimizer import optimize
 from catq.optimizer.context import cores
+from catq.optimizer.gatesets.gate_set import GateSet
 from catq.support.arguments import whole
 from catq.support.errors import CatqError
 from catq.support.files import PathLike
@@ -32,6 +34,8 @@ def optimize_folder(
     seed: int = 0,
     ancillas: bool = False,
     exact_phase: bool = False,
+    gates: str | Iterable[str] | None = None,
+    tolerance: float = TOLERANCE,
     heap: Iterable[int] = (),
     garbage: Iterable[int] = (),
     as_program: bool = False,
@@ -51,17 +55,21 @@ def optimize_folder(
     A bad file fails alone. A file that an earlier run has done is skipped. Ctrl-C keeps what is finished and returns.
     """
     options = {"cost": cost, "effort": effort, "seconds": seconds, "seed": seed}
-    options |= {"ancillas": ancillas, "exact_phase": exact_phase}
+    options |= {"ancillas": ancillas, "exact_phase": exact_phase, "tolerance": tolerance}
+    names = None if gates is None else str(GateSet(gates))
     if not isinstance(cost, str):
         raise CatqError("the cost of a batch is a name, so that a rerun can tell whether it is the same")
     jobs = None if jobs is None else whole(jobs, "jobs", 1)
-    optimize(Id(0), cost, effort, seconds, seed, passes=())  # refuses a bad option once, and not for each file
+    optimize(
+        Id(0), cost, effort, seconds, seed, tolerance=tolerance, passes=()
+    )  # refuses a bad option once, and not for each file
     frame = {"heap": sorted(heap), "garbage": sorted(garbage), "as_program": as_program}
     folder, target = Path(source), Path(destination)
-    tasks = [
-        Task(folder / name, target / renamed, Path(proofs, f"{renamed}.proof.json") if proofs else None, options, frame)
-        for name, renamed in _names(folder, target, format).items()
-    ]
+    tasks = []
+    for name, renamed in _names(folder, target, format).items():
+        proof = Path(proofs, f"{renamed}.proof.json") if proofs else None
+        own = options | {"gates": names or output_format(renamed).gates}
+        tasks.append(Task(folder / name, target / renamed, proof, own, frame))
     target.mkdir(parents=True, exist_ok=True)
     return _work(tasks, Journal(target), jobs, executor, progress)
 

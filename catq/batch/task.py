@@ -54,7 +54,9 @@ class Task:
     def collect(self, source: Reading, steps: tuple[Step, ...]) -> Outcome:
         """Check and write what `search` found elsewhere. Only the steps are taken from there, and not the claim."""
         circuit = source.circuit
-        proof = Proof(circuit, steps[-1].to if steps else circuit, steps, self.options["exact_phase"])
+        proof = Proof(
+            circuit, steps[-1].to if steps else circuit, steps, self.options["exact_phase"], self.options["tolerance"]
+        )
         if not (accepted := check_proof(proof)):
             raise CatqError(f"the checker does not accept the worker's result: {accepted.reason}")
         return self._write(source, proof, accepted.error_bound)

@@ -41,6 +41,8 @@ class Format(NamedTuple):
     comment: str = "#"
     holds_frame: bool = False
     """Is a circuit read back with its heap and garbage?"""
+    gates: str | None = None
+    """The set of gates to optimize for, if the format has few."""
 
     @property
     def module(self) -> Any:
@@ -53,8 +55,8 @@ _STATEMENT = r"(?:include|qreg|creg|gate|opaque|qubit|bit|input|const|def|int|ui
 FORMATS = (
     Format("qasm3", (".qasm3",), rf"OPENQASM\s+3|(?={_STATEMENT})(?s:.*?)(?:{_VERSION_3_ONLY})", comment="//"),
     Format("qasm2", (".qasm", ".qasm2"), rf"OPENQASM|{_STATEMENT}", comment="//"),
-    Format("real", (".real",), r"(?i)\.(?:version|numvars|variables)\b", holds_frame=True),
-    Format("tfc", (".tfc",), r"(?i)\.[vio][ \t]++[^\s,]++[ \t]*+,"),
+    Format("real", (".real",), r"(?i)\.(?:version|numvars|variables)\b", holds_frame=True, gates="reversible"),
+    Format("tfc", (".tfc",), r"(?i)\.[vio][ \t]++[^\s,]++[ \t]*+,", gates="reversible"),
     Format("qc", (".qc",), r"(?i)\.[vio]\b"),
     Format("qpy", (".qpy",), magic=b"QISKIT"),
     Format("lq", (".lq",), r"\\|λ|let\s", language=True),

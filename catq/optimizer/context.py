@@ -17,6 +17,7 @@ from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.optimizer.costs import Cost, key
+from catq.optimizer.gatesets.gate_set import GateSet
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
@@ -40,6 +41,18 @@ class Context:
     executor: Executor | None = None
     halt: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, dtype=np.uint8))
     """Set at the deadline and on Ctrl-C. Kernels poll `halt[0]`, and then return their best so far."""
+    gates: GateSet | None = None
+    """The gates in which the result will be written, after the last pass."""
+
+    @property
+    def clifford_t(self) -> bool:
+        """Will a general rotation have to be approximated, at the price of dozens of T gates?"""
+        return self.gates is not None and self.gates.approximates
+
+    @property
+    def whole_toffolis(self) -> bool:
+        """Must Toffoli gates not be lowered, because they are what counts or because the gates cannot do it?"""
+        return self.cost == "toffoli" or (self.gates is not None and not self.gates.is_universal)
 
     @property
     def work(self) -> int:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from catq.algebra.counting.counts import Counts, counts
@@ -20,6 +20,8 @@ from catq.formats.notes import note
 from catq.formats.placement import Loaded
 from catq.optimizer.context import WORK, Context, Pass
 from catq.optimizer.costs import COSTS, Cost
+from catq.optimizer.fitting.choosing import fit
+from catq.optimizer.gatesets.gate_set import GateSet
 from catq.optimizer.pipelines import pipeline
 from catq.optimizer.stages import Gain, Progress, Run, Stage
 from catq.question.reading import Reading, read
@@ -30,7 +32,7 @@ from catq.support.hooks import Displayed
 
 @dataclass(frozen=True, repr=False)
 class Optimization(Displayed):
-    """A circuit that costs no more than the input, and the proof that they are equal."""
+    """A circuit that costs no more than the input, unless its `gates` force that, and the proof that they are equal."""
 
     circuit: Morphism
     proof: Proof
@@ -67,7 +69,8 @@ class Optimization(Displayed):
         return self.__dict__ | {"gains": self.gains, "_stage": None}
 
     def __repr__(self) -> str:
-        changes = (f"{name} {getattr(self.before, name)} -> {getattr(self.after, name)}" for name in COSTS)
+        shown = [name for name in COSTS if name != "toffoli" or self.after.toffoli]
+        changes = (f"{name} {getattr(self.before, name)} -> {getattr(self.after, name)}" for name in shown)
         checked = "unchecked" if self.error_bound is None else "exact" if self.exact else f"±{self.error_bound:.1e}"
         return f"<Optimization: {', '.join(changes)}; {checked}>"
 
@@ -86,16 +89,19 @@ def optimize(
     tolerance: float = TOLERANCE,
     passes: Sequence[Pass] | None = None,
     progress: Progress | None = None,
+    gates: str | Iterable[str] | None = None,
 ) -> Optimization:
     """Make a morphism, a Qiskit circuit or the file at a path cheaper.
 
-    `cost` is "cx", "t", "gates", "depth" or a function of a morphism; the other counts break ties.
+    `cost` is "cx", "t", "gates", "depth", "toffoli" or a function of a morphism; the other counts break ties.
     `effort` is "fast", "normal" or "high": a budget of work, so one `seed` always gives one result.
     After `seconds`, or on Ctrl-C, the best circuit so far is checked and returned.
     `ancillas` allows new wires and measurements. `executor` runs the independent searches.
     The result keeps the global phase, but its proof covers that phase only with `exact_phase`.
     `passes` replaces the pipeline: each is tried in turn on the result of the last, and the best circuit is kept.
     `progress` is called with the name of each pass and the best cost so far.
+    `gates` names the only gates that the result may have, as a list, or as "clifford+t" or "reversible". Rotations
+    that they cannot make exactly are approximated, all together within `tolerance`.
     """
     _require_options(cost, effort)
     until, seed, tolerance = deadline(seconds), whole(seed, "a seed"), distance(tolerance)
@@ -105,13 +111,16 @@ def optimize(
         note("the result's `circuit` has no layout; to keep it, give `dump`, `to_qiskit` or `prove` the whole result")
     circuit = source.circuit
     exact_phase = bool(exact_phase) and not has_garbage(circuit)
-    context = Context(cost, effort, seed, bool(ancillas), exact_phase, tolerance, until, executor)
+    allowed = None if gates is None else GateSet(gates)
+    cost = "t" if cost == "toffoli" and allowed and not allowed.has_toffoli else cost
+    context = Context(cost, effort, seed, bool(ancillas), exact_phase, tolerance, until, executor, gates=allowed)
+    search = pipeline if passes is None else partial(_in_turn, passes=passes)
     run = Run(circuit, context, check, progress)
     with stoppable(context) as interrupted:
-        if passes is None:
-            pipeline(run)
+        if allowed is None:
+            search(run)
         else:
-            _in_turn(run, passes)
+            fit(run, allowed, search)
     stopped = "interrupt" if interrupted.is_set() else "time" if context.stopped else "done"
     best = run.best
     proof = Proof(circuit, best.circuit, best.chain(), context.exact_phase, tolerance)

@@ -13,8 +13,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from catq.algebra.terms.angles import Angle, pi
-from catq.algebra.terms.gates import CX, RC3X, RCCX, P, Rz, X, Z
-from catq.algebra.terms.morphism import Placed
+from catq.algebra.terms.gates import CCX, CX, RC3X, RCCX, P, Rz, X, Z
+from catq.algebra.terms.morphism import Morphism, Placed
 
 Gates = list[Placed]
 Lines = Sequence[int]
@@ -67,6 +67,18 @@ def _ladder(controls: Lines, clean: Lines) -> list[tuple[int, int, int]]:
         ands.append((held[-2], held[-1], spare))
         held[-2:] = [spare]
     return ands + [(held[0], held[-1], last) for last in clean[1:2]]
+
+
+def whole(gates: Gates) -> Gates:
+    """The gates of `narrowed` with no relative phases."""
+    return [CCX.on(*gate.wires) if gate.body == RCCX else gate for gate in gates]
+
+
+def with_toffolis(body: Morphism, controls: Lines, target: int, dirty: int) -> Gates:
+    """X or Z under k controls, in 4k - 8 Toffoli gates. All is done twice, so that the dirty value cancels."""
+    compute, left = narrowed(controls, [dirty], 2)
+    first, *others = whole(compute)
+    return [first, *conjugated(others, [body.controlled(2).on(*left, target)])] * 2
 
 
 def _reach(dirty: Lines) -> int:

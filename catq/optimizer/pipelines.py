@@ -25,6 +25,7 @@ from catq.optimizer.passes.todd import todd
 from catq.optimizer.passes.toffolis import toffolis
 from catq.optimizer.passes.zx import zx
 from catq.optimizer.recipes import is_clifford_t
+from catq.optimizer.reversible.pipeline import fewer_toffolis
 from catq.optimizer.stages import Run, Stage
 
 _SCOUT = Annealing("anneal", 0.3, own=2, fresh=2)
@@ -49,6 +50,9 @@ def pipeline(run: Run) -> None:
 def _at_one_effort(run: Run) -> None:
     """Structure first, where the largest gains are; then the fast passes; then search."""
     context = run.context
+    if context.whole_toffolis:
+        _with_whole_toffolis(run)
+        return
     if _synthesize_rotations(run):
         return
     run.improve(conditionals)
@@ -63,6 +67,13 @@ def _at_one_effort(run: Run) -> None:
         (_fewer_t if context.cost == "t" else _less_depth if context.cost == "depth" else _fewer_cx)(run, source)
     if context.work or context.cost == "depth":
         run.improve(schedule)
+
+
+def _with_whole_toffolis(run: Run) -> None:
+    if is_folded(run.best.circuit):
+        run.improve(subroutines)
+    else:
+        fewer_toffolis(run)
 
 
 def _synthesize_rotations(run: Run) -> bool:
@@ -120,7 +131,7 @@ def numerical(run: Run, stage: Stage, routed: bool = False) -> Stage:
             reached += [rewritten, merged, run.attempt(merged, fuse, merge)]
     best = min(reached, key=lambda each: each.key)
     loses_exactness = is_clifford_t(stage.circuit) and not is_clifford_t(best.circuit)
-    return stage if loses_exactness and best.key[0] >= _REAL_GAIN * stage.key[0] else best
+    return stage if loses_exactness and (run.context.clifford_t or best.key[0] >= _REAL_GAIN * stage.key[0]) else best
 
 
 def _fewer_cx(run: Run, source: Stage) -> None:

@@ -8,7 +8,7 @@ from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Subroutine
 from catq.algebra.terms.gate import Gate
-from catq.algebra.terms.gates import RCCX, Rz
+from catq.algebra.terms.gates import RCCX, Rz, X, Z
 from catq.algebra.terms.morphism import Id, Morphism, as_controlled
 from catq.analysis.controlled_gates import controlled_gate, is_diagonal, opening
 from catq.analysis.relative_phases import UNCOMPUTING_TOFFOLI
@@ -47,8 +47,9 @@ def with_clean_wires(op: Morphism, clean: int, cost: str) -> Recipe:
     """Compute the AND of the controls down to the one, two or three wires that suit the gate best."""
     (pattern, body), own = as_controlled(op), len(op.dom)
     candidates = []
-    for goal in range(1 if clean > 1 else 2, FEWEST_CONTROLS + 1):
+    for goal in range(1 if clean > 1 else 2, FEWEST_CONTROLS + (cost != "toffoli")):
         compute, left = multicontrol.narrowed(range(len(pattern)), range(own, own + clean), goal, cost == "depth")
+        compute = multicontrol.whole(compute) if cost == "toffoli" else compute
         gates = multicontrol.conjugated(compute, [body.controlled(len(left)).on(*left, own - 1)])
         candidates.append(Netlist(own + clean, gates))
     best = min(candidates, key=lambda each: (cost == "t" and not is_clifford_t(each), costs.key(each, cost)))
@@ -58,7 +59,10 @@ def with_clean_wires(op: Morphism, clean: int, cost: str) -> Recipe:
 @cached_by_op
 def with_dirty_wires(op: Morphism, dirty: int, cost: str) -> Recipe:
     """Open the gate down to diagonal ones, and build each of those."""
-    plain = op @ Id(dirty)
+    plain, (pattern, body) = op @ Id(dirty), as_controlled(op)
+    if cost == "toffoli" and body in (X, Z):
+        whole = multicontrol.with_toffolis(body, range(len(pattern)), len(pattern), len(op.dom))
+        return _recipe(f"{op} with {dirty} dirty", plain, Netlist(plain.dom, whole) if dirty else plain, 0)
     step = opening(plain, lambda count, gate: count < FEWEST_CONTROLS or is_diagonal(gate))
     assert isinstance(step.to, Netlist)
     gates: Gates = []
@@ -68,7 +72,7 @@ def with_dirty_wires(op: Morphism, dirty: int, cost: str) -> Recipe:
             gates.append(part.on(*wires))
         else:
             spare = [wire for wire in range(step.to.width) if wire not in wires]
-            gates += _diagonal(gate, wires, spare, cost == "t")
+            gates += _diagonal(gate, wires, spare, cost in ("t", "toffoli"))
     return _recipe(f"{op} with {dirty} dirty", plain, Netlist(plain.dom, gates, phase=step.to.phase), 0, step)
 
 

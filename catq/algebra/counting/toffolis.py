@@ -10,12 +10,17 @@ Toffoli gate to gather each further control, and another to undo that.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.netlists.tape import Tape
 from catq.algebra.terms.angles import pi
 from catq.algebra.terms.boxes import Repeat
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import RC3X, RCCX, SWAP, Idle, P, Phase, RC3Xdg, X, Y, Z
 from catq.algebra.terms.morphism import Choice, Morphism, fold
+from catq.support.caching import cached_by_op
 
 _ByControls = tuple[int, ...]
 """The count under 0, 1, 2 and 3 more controls. From 2 on, each further control adds as much as the last."""
@@ -26,14 +31,31 @@ _NONE = (0, 0, 0, 0)
 
 
 def toffoli_count(circuit: Morphism) -> int:
-    return fold(circuit, _counted)[0]
+    return fold(circuit, partial(_counted, _toffolis))[0]
 
 
-def _counted(node: Morphism, children: list[_ByControls]) -> _ByControls:
+def rotation_count(circuit: Morphism) -> int:
+    """The non-Clifford rotations that are no part of those Toffoli gates."""
+    return fold(circuit, partial(_counted, _rotations))[0]
+
+
+def _toffolis(gate: Gate) -> _ByControls:
+    if gate in _OWN_CONTROLS:
+        return tuple(max(0, 2 * (_OWN_CONTROLS[gate] + more) - 3) for more in range(4))
+    return _NONE if gate == Idle or gate.row is Phase else (0, 0, 2, 4)
+
+
+@cached_by_op
+def _rotations(gate: Gate) -> _ByControls:
+    if gate in _OWN_CONTROLS:
+        return _NONE
+    bare, controlled = (int(Tape.of(each).rotations.sum()) for each in (gate, gate.controlled(1)))
+    return bare, controlled, controlled, controlled
+
+
+def _counted(own: Callable[[Gate], _ByControls], node: Morphism, children: list[_ByControls]) -> _ByControls:
     if isinstance(node, Gate):
-        if node in _OWN_CONTROLS:
-            return tuple(max(0, 2 * (_OWN_CONTROLS[node] + more) - 3) for more in range(4))
-        return _NONE if node == Idle or node.row is Phase else (0, 0, 2, 4)
+        return own(node)
     if isinstance(node, Netlist):
         times = node.uses.tolist()
     else:

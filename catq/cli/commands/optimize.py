@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from catq.batch import optimize_folder
+from catq.checker.senses import TOLERANCE
 from catq.cli import options
 from catq.cli.gains import say_batch, say_optimization
 from catq.cli.progress import require_outputs, require_report, say_unwritten, working
@@ -25,6 +26,7 @@ class Cost(StrEnum):
     t = "t"
     gates = "gates"
     depth = "depth"
+    toffoli = "toffoli"
 
 
 def command(
@@ -34,6 +36,12 @@ def command(
     ] = "",
     format: Annotated[str | None, typer.Option(metavar="NAME", help="By default, what the name of OUT says.")] = None,
     cost: Annotated[Cost, typer.Option(help="What to minimize.")] = Cost.cx,
+    gates: Annotated[
+        str | None, typer.Option(metavar="NAMES", help="The gates of the result, as in rz,sx,cz or clifford+t.")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(metavar="X", help="How far the result may be from the source.")
+    ] = TOLERANCE,
     effort: options.EffortOption = options.Effort.normal,
     seconds: options.Seconds = None,
     seed: options.Seed = 0,
@@ -52,7 +60,7 @@ def command(
 ) -> None:
     """Make a circuit smaller, and prove the result equal. Ctrl-C gives the best checked result so far."""
     how: dict[str, Any] = {"cost": cost.value, "effort": effort.value, "seconds": seconds, "seed": seed}
-    how |= {"ancillas": ancillas, "exact_phase": exact_phase}
+    how |= {"ancillas": ancillas, "exact_phase": exact_phase, "gates": gates, "tolerance": tolerance}
     if source != "-" and Path(source).is_dir():
         if report:
             raise CatqError(f"{source} is a folder, and a report is about one circuit")
@@ -62,6 +70,7 @@ def command(
     require_outputs(out, proof, as_json, source)
     require_report(report, source, out, proof)
     chosen = output_format(out, format)
+    how["gates"] = chosen.gates if gates is None else gates
     reading = read(load_whole(source), options.declared(heap, garbage, as_program)).report()
     if out:
         require_symbols_fit(reading.circuit, chosen)

@@ -21,8 +21,6 @@ from catq.optimizer.words import EIGHTH, Quaternion, Word, times
 from catq.support.errors import CatqError
 
 PRICE = 3 / math.log(2)
-FINEST = 1e-12
-"""The least error of one target that floats can confirm."""
 
 _WIDEST, _NARROWEST, _MARGIN = 2.5, 0.2, 0.7
 """Errors are sought between these multiples of the share, in words that cost at most the margin more than the best."""
@@ -33,7 +31,7 @@ _ONE: Quaternion = (1.0, 0.0, 0.0, 0.0)
 
 
 class Option(NamedTuple):
-    """A word, which is made when it is asked for. Its `error` includes what the checker adds for rounding."""
+    """A word, which is made when it is asked for."""
 
     t_count: int
     error: float
@@ -50,13 +48,16 @@ def work_for_whole(share: float) -> float:
     return count * _POINTS_PER_LATTICE + 0.1 / share / count if share >= _FINEST_WHOLE else math.inf
 
 
-def options(target: Word, share: float) -> list[Option]:
-    """Words for rotations with no Clifford gate after them, by falling error. The last is within `share`."""
-    rounding = 1.5 * ROUNDING * (8 * len(target.turns) + 20)
+def options(target: Word, share: float, rounding: float = 1.5 * ROUNDING) -> list[Option]:
+    """Words for rotations with no Clifford gate after them, by falling error. The last is within `share`.
+
+    `rounding` is added to the error for each gate, as the checker does.
+    """
+    own = rounding * (8 * len(target.turns) + 20)
     if len(target.turns) == 1:
-        found = _front(partial(_for_rotation, *target.turns[0]), share, rounding, levels=200)
+        found = _front(partial(_for_rotation, *target.turns[0]), share, own, rounding, levels=200)
     else:
-        found = _front(partial(_for_whole, target), share, rounding, levels=26) or _one_by_one(target, share)
+        found = _front(partial(_for_whole, target), share, own, rounding, levels=26) or _one_by_one(target, share)
     if not found:
         raise CatqError(
             f"there is no word within {share:.2g} of the rotation by {target.turns[0][1]}; allow more error"
@@ -68,7 +69,9 @@ _Search = Callable[[int, float], Iterator[Option]]
 """Gives words of at most so many T gates, among them the nearest that is within an error."""
 
 
-def _front(searching: Callable[[float], _Search], share: float, rounding: float, levels: int) -> list[Option]:
+def _front(
+    searching: Callable[[float], _Search], share: float, own: float, rounding: float, levels: int
+) -> list[Option]:
     """Go up in T count until no word can be worth its gates. Empty if none came within `share`."""
     search, first = searching(share), max(0, int(typical_t_count(share)) - 10)
     found, best, nearest = list[Option](), math.inf, math.inf
@@ -77,7 +80,7 @@ def _front(searching: Callable[[float], _Search], share: float, rounding: float,
         if nearest <= share and reach < _NARROWEST:
             break
         for option in search(t_count, min(0.7, share * (reach if nearest <= share else max(reach, 1)))):
-            error = option.error + rounding + 3 * ROUNDING * option.t_count
+            error = option.error + own + 2 * rounding * option.t_count
             found.append(option._replace(error=error))
             best, nearest = min(best, option.t_count + PRICE * error / share), min(nearest, error)
     front: list[Option] = []

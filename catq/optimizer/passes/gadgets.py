@@ -47,8 +47,8 @@ def gadgets(circuit: Morphism, context: Context) -> Sequence[Step]:
     chains = {op: _as_one_layer(op, rate, context) for op in dict.fromkeys(ops.values()) if not context.stopped}
     if not (ops := {part: op for part, op in ops.items() if chains.get(op)}):
         return []
-    folded = _folded(parts, ops)
-    return [Step("structure", folded, _LOWERED), _borrowing(folded, {op: chains[op] for op in ops.values()})]
+    whole = folded(parts, ops)
+    return [Step("structure", whole, _LOWERED), borrowing(whole, {op: chains[op] for op in ops.values()})]
 
 
 def _clifford_t_stretches(netlist: Netlist) -> Parts:
@@ -60,7 +60,7 @@ def _clifford_t_stretches(netlist: Netlist) -> Parts:
     return Parts(netlist, stretches(netlist.but(ops=fenced)).numbers)
 
 
-def _folded(parts: Parts, ops: Mapping[int, Morphism]) -> Netlist:
+def folded(parts: Parts, ops: Mapping[int, Morphism]) -> Netlist:
     """The netlist with one op in place of the gates of each of those parts."""
     netlist, gates = parts.netlist, list(parts.netlist.gates())
     placed: list[tuple[Morphism, Sequence[int]]] = []
@@ -71,7 +71,7 @@ def _folded(parts: Parts, ops: Mapping[int, Morphism]) -> Netlist:
     return netlist.but(ops=[op for op, _ in placed], op=range(len(placed)), wires=wires)
 
 
-def _borrowing(netlist: Netlist, chains: Mapping[Morphism, Sequence[Step]]) -> Step:
+def borrowing(netlist: Netlist, chains: Mapping[Morphism, Sequence[Step]]) -> Step:
     """The step that replaces each op by the end of its chain, which may have heap lines."""
     result = spliced(netlist, {op: to_netlist(steps[-1].to) for op, steps in chains.items()})
     data = {"chains": [(netlist.ops.index(op), steps) for op, steps in chains.items()]}
@@ -80,25 +80,38 @@ def _borrowing(netlist: Netlist, chains: Mapping[Morphism, Sequence[Step]]) -> S
 
 def _as_one_layer(window: Morphism, rate: int, context: Context) -> list[Step]:
     """The steps from a Clifford+T circuit to a channel with fewer T gates, if one is found."""
-    tape = Tape.of(window)
-    rotations = Rotations(tape.width, tape.gates())
-    head, middle, tail = with_fewest_hadamards(rotations)
-    layer = Layer(tape.width, middle)
+    head, layer, tail = one_layer(window)
     found = rank.cheapest_mixture(layer.points, rate * len(layer.points), random.Random(context.seed), context)
-    if found.t_count >= len(rotations.paulis):
-        return []
+    return in_one_layer(head, layer, tail, found) if found.t_count < Tape.of(window).rotations.sum() else []
+
+
+def one_layer(window: Morphism) -> tuple[Netlist, Layer, Netlist]:
+    """A Clifford+T circuit, up to its phase, as a layer between two Clifford circuits."""
+    tape = Tape.of(window)
+    head, middle, tail = with_fewest_hadamards(Rotations(tape.width, tape.gates()))
+    return netlist_of(tape.width, head), Layer(tape.width, middle), netlist_of(tape.width, tail)
+
+
+def in_one_layer(
+    head: Netlist, layer: Layer, tail: Netlist, found: rank.Mixture, temporary_ands: bool = True
+) -> list[Step]:
+    """The steps from such a circuit to a channel with the gates that were found for its layer."""
     core, corrections = layer.core(found.points, found.terms), layer.corrections()
     measured = pattern(core, corrections)
     steps = [
         Step("structure", layer.circuit, _LOWERED),
         Step("teleport", measured, {"core": core, "corrections": corrections}),
-        *([_borrowing(measured, {CCZ: [Step("temporary_and", MEASURED_CCZ)]})] if found.terms else []),
+        *(
+            [borrowing(measured, {CCZ: [Step("temporary_and", MEASURED_CCZ)]})]
+            if found.terms and temporary_ands
+            else []
+        ),
     ]
-    builder, op = Builder(tape.width), Subroutine("layer", layer.circuit)
-    for part in (netlist_of(tape.width, head), op, netlist_of(tape.width, tail)):
-        builder.add(part, range(tape.width))
+    builder, op = Builder(layer.own), Subroutine("layer", layer.circuit)
+    for part in (head, op, tail):
+        builder.add(part, range(layer.own))
     arranged = builder.finish()
     return [
         Step("pauli", arranged, note="fewest Hadamard gates between the T gates"),
-        _borrowing(arranged, {op: steps}),
+        borrowing(arranged, {op: steps}),
     ]

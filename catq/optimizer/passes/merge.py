@@ -28,7 +28,10 @@ def merge(circuit: Morphism, context: Context) -> Sequence[Step]:
 
 def merged(circuit: Morphism, tolerance: float = TOLERANCE) -> Netlist:
     """The result of `merge`: a lowered netlist in the frame of the lowered circuit, with its global phase."""
-    tape = Tape.of(circuit)
+    return merged_tape(Tape.of(circuit), tolerance)
+
+
+def merged_tape(tape: Tape, tolerance: float) -> Netlist:
     if tolerance >= LEAST_TO_ROUND:
         tape = replace(tape, angles=[_within_a_turn(angle) for angle in tape.angles])
     return cancel(merge_rotations(tape, tolerance)).to_netlist(clifford_t=len(tape.angles) == len(EIGHTHS))

@@ -56,7 +56,7 @@ def _sweeps(window: Netlist, rate: int, context: Context) -> list[Step]:
 
 def _changes(rotations: Rotations, backward: bool, work: int, rng: random.Random, context: Context) -> list[Change]:
     """Try each layer briefly. Those that gain share the work, and the best have first claim to their rotations."""
-    slots = layers.ranges(rotations.paulis, rotations.width, backward)
+    slots = layers.ranges([[pauli] for pauli in rotations.paulis], rotations.width, backward)
     eligible = {at: slots[at] for at, place in enumerate(rotations.places) if rotations.gates[place][2] < len(EIGHTHS)}
 
     def briefly(layer: Sequence[int]) -> list[int]:

@@ -11,8 +11,8 @@ from catq.algebra.netlists.expansion import flatten
 from catq.algebra.netlists.netlist import Frame, Netlist
 from catq.algebra.terms.effects import MeasureInto, Reset
 from catq.algebra.terms.gate import Gate
-from catq.algebra.terms.gates import RCCX, X
-from catq.algebra.terms.morphism import Morphism, Placed
+from catq.algebra.terms.gates import RCCX, X, Z
+from catq.algebra.terms.morphism import Morphism, Placed, as_controlled
 from catq.algebra.terms.objects import QUBIT
 from catq.analysis.controlled_gates import controlled_gate, is_diagonal, opening, recognizing_toffolis, with_gates
 from catq.analysis.relative_phases import UNCOMPUTING_TOFFOLI, with_relative_phases
@@ -35,7 +35,8 @@ def toffolis(circuit: Morphism, context: Context) -> Sequence[Step]:
     paired, most = with_relative_phases(netlist), max(map(_controls, netlist.ops), default=0)
     if most < FEWEST_CONTROLS and paired is netlist:
         return []
-    cost = context.cost if isinstance(context.cost, str) else "cx"
+    cost = "t" if context.clifford_t else context.cost if context.cost in ("t", "gates", "depth") else "cx"
+    assert isinstance(cost, str)
     if not context.ancillas or most < FEWEST_CONTROLS:
         return opened + _lowering(paired, 0, cost)
 
@@ -45,6 +46,17 @@ def toffolis(circuit: Morphism, context: Context) -> Sequence[Step]:
 
     # A line for each AND lets neighbouring gates share them. Where that gains nothing, the fewest lines win.
     return opened + min((_lowering(paired, extra, cost) for extra in sorted({0, 1, most - 2})), key=rank)
+
+
+def with_two_controls(circuit: Morphism, context: Context) -> Sequence[Step]:
+    """Build each gate with more controls from whole Toffoli gates, on spare wires."""
+    flat = flatten(circuit)
+    if all(len(op.dom) <= FEWEST_CONTROLS or not isinstance(as_controlled(op)[1], Gate) for op in flat.ops):
+        return []
+    opened = _opened(flat, context)
+    netlist = to_netlist(opened[-1].to)
+    needed = (_controls(op) - 1 - (as_controlled(op)[1] in (X, Z)) for op in netlist.ops if _controls(op) > 2)
+    return opened + _lowering(netlist, max(needed, default=0) * context.ancillas, "toffoli")
 
 
 def _opened(flat: Netlist, context: Context) -> list[Step]:
@@ -63,7 +75,7 @@ def _controls(op: Morphism) -> int:
     return parts[0] if parts else 0
 
 
-def _widened(frame: Frame, extra: int) -> Frame:
+def widened(frame: Frame, extra: int) -> Frame:
     """With new last lines, which come from the heap and end as 0."""
     new = tuple(range(len(frame.lines), len(frame.lines) + extra))
     return Frame(frame.lines @ len(new), frame.inputs, frame.outputs, frame.zeros + new)
@@ -122,7 +134,7 @@ def _lowering(netlist: Netlist, extra: int, cost: str) -> list[Step]:
     used: dict[Morphism, Recipe] = {UNCOMPUTING_TOFFOLI: recipes.uncomputing_toffoli()}
     plain = netlist
     if any(_controls(op) >= FEWEST_CONTROLS for op in netlist.ops):
-        plain = netlist.but(frame=_widened(netlist.frame, extra))
+        plain = netlist.but(frame=widened(netlist.frame, extra))
         plain = with_gates(plain, list(_with_spare_wires(plain, cost, used)))
     cheap = plain.but(ops=[used[op].cheap if op in used else op for op in plain.ops])
     chains = [(index, used[op].clean, used[op].steps) for index, op in enumerate(plain.ops) if op in used]

@@ -75,3 +75,9 @@ def inverse(rows: Sequence[int]) -> list[int]:
     """For each unit vector, the mask of the rows of an invertible matrix that sum to it."""
     size = len(rows)
     return [row & ~(-1 << size) for row in Span(row << size | 1 << at for at, row in enumerate(rows)).basis]
+
+
+def kernel(rows: Sequence[int]) -> list[int]:
+    """A basis of the masks of rows that sum to 0."""
+    size = len(rows)
+    return [row for row in Span(row << size | 1 << at for at, row in enumerate(rows)).basis if not row >> size]

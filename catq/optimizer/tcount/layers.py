@@ -7,20 +7,25 @@ anticommute have disjoint ranges in their own order. So any choice of a slot for
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from catq.algebra.netlists.tape import CX, H, TapeGate
 from catq.checker.paulis.tableau import ones
 from catq.optimizer.tcount.binary import combine, transposed
 
 
-def ranges(paulis: Sequence[int], width: int, backward: bool = False) -> list[range]:
-    """The slots of each rotation. Of two that anticommute, the first may go right up to the second, or `backward`."""
+def ranges(paulis: Sequence[Sequence[int]], width: int, backward: bool = False) -> list[range]:
+    """The slots of each gate with these Paulis. Of two that clash, the first may reach the second, or `backward`."""
     count = len(paulis)
     if backward:
         return [range(count + 1 - r.stop, count + 1 - r.start) for r in reversed(ranges(paulis[::-1], width))]
-    columns = transposed(paulis, 2 * width)
-    columns = columns[width:] + columns[:width]
-    later = [combine(pauli, columns) >> at << at for at, pauli in enumerate(paulis)]
+    later = [0] * count
+    for some in zip_longest(*paulis, fillvalue=0):
+        columns = transposed(some, 2 * width)
+        columns = columns[width:] + columns[:width]
+        for at, own in enumerate(paulis):
+            for pauli in own:
+                later[at] |= combine(pauli, columns) >> at << at
     last = [(mask & -mask).bit_length() - 1 if mask else count for mask in later]
     first, placed = [0] * count, 0
     for at in sorted(range(count), key=last.__getitem__, reverse=True):

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catq.optimizer.context import Context
-from catq.optimizer.tcount import cubic
+from catq.optimizer.tcount import cubic, fields
 from catq.optimizer.tcount.binary import Span, combine, odd
 
 _MOST_POINTS = 1200
@@ -57,6 +57,11 @@ def cheapest_mixture(points: Sequence[int], work: int, rng: random.Random, conte
     return min(best, plain, key=lambda mixture: mixture.t_count)
 
 
+def fewest_terms(points: Sequence[int], work: int, rng: random.Random, context: Context) -> Mixture:
+    """As few CCZ gates as the search finds, and the T gates that no CCZ gate can stand for."""
+    return _few_terms(points, min(work, _enough(len(points), context)), rng, context)[0]
+
+
 def _enough(points: int, context: Context) -> int:
     """The work beyond which a search on so few points rarely finds more."""
     return max(context.work, 1) * 1500 * points**3
@@ -66,6 +71,8 @@ def _few_terms(points: Sequence[int], work: int, rng: random.Random, context: Co
     """Short walks of both kinds from both starts, then heats of two from the best. Returns the last few, best first."""
     rest = cubic.quadratic_part(points)
     starts = [cubic.aligned(cubic.cubic_terms([*points, *rest], rng, plain)) for plain in (True, False)]
+    if known := fields.products(starts[0], rng, 4):
+        starts = known[:2]
     walks = _heat([(terms, rigid) for terms in starts for rigid in (True, False)], work // 6, rng, context)
     ends: list[_Walk] = []
     for _ in range(_HEATS):

@@ -24,17 +24,23 @@ def work_per_rotation(circuit: Morphism, context: Context) -> int:
     return max(context.work, 1) * min(_WORK_PER_ROTATION, _MOST_WORK // max(tally(lower(circuit))[1], 1))
 
 
+def evenly_cut(stretches: Parts, counted: np.ndarray, most: int) -> np.ndarray:
+    """New part numbers, which cut each stretch into equal pieces with at most so many of the counted gates."""
+    totals = np.bincount(stretches.numbers, counted, minlength=1).astype(np.int64)
+    pieces = totals // most + 1
+    numbers: np.ndarray = (np.cumsum(pieces) - pieces)[stretches.numbers]
+    for stretch in np.flatnonzero(pieces > 1).tolist():
+        gates = stretches.gates(stretch)
+        numbers[gates] += np.cumsum(counted[gates]) * pieces[stretch] // (totals[stretch] + 1)
+    return numbers
+
+
 def windows(stretches: Parts, fewest: int, most: int | None = None) -> tuple[Parts, list[int]]:
     """Cut each stretch into equal windows of at `most` so many rotations, and list those with `fewest` T gates."""
     tape = Tape.of(stretches.netlist)
     unitary = (tape.kind == P) & (stretches.numbers % 2 == 0)
     odd = unitary & (tape.arg < len(EIGHTHS)) & (tape.arg % 2 == 1)
     rotations = odd | unitary & (tape.arg >= len(EIGHTHS))
-    totals = np.bincount(stretches.numbers, rotations, minlength=1).astype(np.int64)
-    pieces = totals // min(most or _WINDOW, _WINDOW) + 1
-    numbers = (np.cumsum(pieces) - pieces)[stretches.numbers]
-    for stretch in np.flatnonzero(pieces > 1).tolist():
-        gates = stretches.gates(stretch)
-        numbers[gates] += np.cumsum(rotations[gates]) * pieces[stretch] // (totals[stretch] + 1)
+    numbers = evenly_cut(stretches, rotations, min(most or _WINDOW, _WINDOW))
     parts, worthwhile = Parts(stretches.netlist, numbers), np.flatnonzero(np.bincount(numbers[odd]) >= fewest).tolist()
     return parts, [part for part in worthwhile if len(touched(parts.netlist, parts.gates(part))) <= _MOST_LINES]

@@ -1,0 +1,1 @@
+"""Bringing the result of a search into a given set of gates."""

@@ -1,0 +1,1 @@
+"""Optimizing with Toffoli gates kept whole: for their count, and for circuits that must stay classical."""
