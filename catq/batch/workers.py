@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import multiprocessing
 import signal
 from collections import deque
@@ -89,7 +90,7 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise CatqError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with _quiet_dask(), client:
         try:
             yield client.get_executor(pure=False), sum(client.nthreads().values())
         except KilledWorker as error:
@@ -98,6 +99,21 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
             if client.status == "running" and not isinstance(error, CancelledError):
                 raise
             raise CatqError(f"the Dask scheduler at {address} was lost before the work was done") from None
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs a traceback for each connection that breaks, and catq reports the cause itself."""
+    logger = logging.getLogger("distributed")
+    loggers = [logger, logger.getChild("client")]
+    levels = [each.level for each in loggers]
+    for each in loggers:
+        each.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for each, level in zip(loggers, levels, strict=True):
+            each.setLevel(level)
 
 
 def _as_completed(tasks: Sequence[Task], start: Callable[[Task], _Started], count: int) -> Outcomes:
@@ -124,6 +140,8 @@ def _guarded(task: Task, work: Callable[[], Outcome]) -> Outcome:
     """Whatever goes wrong with one file must not stop the rest."""
     try:
         return work()
+    except CancelledError:
+        return task.failed(CatqError("its task was cancelled, as happens when the scheduler is lost; run it again"))
     except Exception as error:
         return task.failed(error)
 

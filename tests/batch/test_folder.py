@@ -3,6 +3,8 @@ import multiprocessing
 import os
 import signal
 import sys
+from concurrent.futures import Executor, Future
+from unittest import mock
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -140,6 +142,29 @@ def test_one_process_two_and_dask_agree_though_workers_are_killed(cli, folder):
         assert cli("optimize", folder / "deep", "-o", folder.parent / "cli", "--scheduler", address).status == 0
         assert (folder.parent / "cli/d.qasm").read_text() == expected[3][0]
         assert cli("optimize", folder / "a.qasm", "-o", "-", "--scheduler", address).out == expected[0][0]
+
+
+@pytest.mark.parametrize("source", ["a.qasm", "deep"])
+def test_a_lost_scheduler_is_an_error_and_no_traceback(source, cli, folder, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+
+    class Lost(Executor):
+        """Dask's client cancels every future when it gives up on its scheduler."""
+
+        def submit(self, *_):
+            future = Future()
+            future.cancel()
+            future.set_running_or_notify_cancel()
+            return future
+
+    client = mock.MagicMock(status="closed", **{"get_executor.return_value": Lost(), "__exit__.return_value": False})
+    client.nthreads.return_value = {}
+    monkeypatch.setattr(distributed, "Client", lambda *_, **__: client)
+    out = folder.parent / ("out" if source == "deep" else "out.qasm")
+    ran = cli("optimize", folder / source, "-o", out, "--scheduler", "inproc://lost")
+    assert ran.status == 2
+    assert "scheduler" in ran.err and "lost" in ran.err
+    assert not list(folder.parent.glob("out.qasm")) + list(folder.parent.glob("out/*.qasm"))
 
 
 def test_the_command_summarizes(cli, folder):
