@@ -98,7 +98,8 @@ def _command(name, command):
         kinds = (hints[parameter.name], *typing.get_args(hints[parameter.name]))
         choices = "|".join(choice for kind in kinds if isinstance(kind, enum.EnumType) for choice in kind)
         if parameter.param_type_name == "argument":
-            shown = parameter.metavar or parameter.name.upper()
+            shown = (parameter.metavar or parameter.name.upper()).strip("[]")
+            shown = shown if parameter.required else f"[{shown}]"
         else:
             value = "" if parameter.is_flag else choices or parameter.metavar or "N"
             shown = f"{', '.join(parameter.opts + parameter.secondary_opts)} {value}".strip()
@@ -111,8 +112,9 @@ def _command(name, command):
 def command_line():
     lines = ["# The command line", "", _MADE, ""]
     lines += ["Results go to stdout, and progress and errors to stderr. `--json` prints a result or an error as JSON."]
+    lines += ["An argument in square brackets may be left out, and so may every option."]
     lines += ["", "| exit status | meaning |", "|---|---|", "| 0 | done, or equal |", "| 1 | different, or rejected |"]
-    lines += ["| 2 | bad input |", "| 3 | unknown |"]
+    lines += ["| 2 | bad input |", "| 3 | unknown |", "| 130 | stopped by Ctrl-C before there was a result |"]
     for name, command in typer.main.get_command(build()).commands.items():
         lines += _command(f"catq {name}", command)
     return "\n".join(lines) + "\n"

@@ -1,9 +1,11 @@
 """Every snippet of the README and the manual runs, and so does every example."""
 
+import json
 import re
 import runpy
 import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -46,6 +48,16 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
         assert (page.parent / target).exists(), target
     assert page.parent != ROOT / "docs" or f"(docs/{page.name})" in PAGES[0].read_text()
+
+
+def test_the_site_builds_with_no_broken_link_and_can_be_searched(tmp_path):
+    pytest.importorskip("mkdocs")
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site"]
+    ran = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr
+    index = json.loads((tmp_path / "site/search/search_index.json").read_text(encoding="utf-8"))
+    found = {entry["location"].partition("#")[0] for entry in index["docs"]}
+    assert found == {"index.html", *(f"{page.stem}.html" for page in PAGES[1:])}
 
 
 def test_the_generated_references_are_current():

@@ -3,9 +3,8 @@ import multiprocessing
 import os
 import signal
 import sys
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from unittest import mock
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from qiskit import qasm2

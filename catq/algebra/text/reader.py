@@ -1,4 +1,4 @@
-"""The grammar of catq's text, which .catq and .law files share. docs/syntax.md describes it.
+"""The grammar of catq's text, which .catq and .law files share. docs/formats.md describes it.
 
 An expression is read into postfix `Code`, which `catq.algebra.text.scope` turns into a value.
 

@@ -1,4 +1,4 @@
-"""Reading a .law file into statements, which are not proved yet. docs/syntax.md describes the text."""
+"""Reading a .law file into statements, which are not proved yet. docs/formats.md describes the text."""
 
 from __future__ import annotations
 
