@@ -20,6 +20,8 @@ from catq.algebra.terms.objects import Ty
 from catq.formats.program import BREAK, CONTINUE, Program, kinds
 from catq.support.errors import CatqError
 
+IS_DEF = "_is_def"
+"""Marks a `Subroutine` that came as a `def`, and so is written as one."""
 _OPEN, _CLOSE = "box begins", "box ends"
 _Gate = tuple[Morphism, Sequence[int]]
 

@@ -113,6 +113,10 @@ def comments(lists: Mapping[str, Sequence[int]], mark: str = "//") -> str:
     return "".join(f"{mark} {title}: {list(numbers)}\n" for title, numbers in lists.items() if numbers)
 
 
+def lists_scratch(text: str) -> bool:
+    return any(title.lower() == SCRATCH for title, _ in _COMMENT.findall(text))
+
+
 def with_comments(circuit: Morphism, text: str) -> Loaded:
     """The circuit with what the comments in its text say. A list that is given in two ways is damaged."""
     found: dict[str, list[int]] = {}

@@ -5,7 +5,7 @@ Here a wire is qubit i for i >= 0, and bit j for ~j.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import cast
 
 import numpy as np
@@ -25,7 +25,7 @@ from catq.formats.conditions import as_pattern
 from catq.support.errors import CatqError
 from catq.support.limits import MAX_BROADCAST, MAX_GATES, MAX_WIRES, require
 
-FLAGS = [~MAX_WIRES, ~(MAX_WIRES + 1)]
+FLAGS = [~(2 * MAX_WIRES), ~(2 * MAX_WIRES + 1)]
 """The bits that the innermost loop has to itself: that it is to end, and that the rest of this round is skipped."""
 BREAK, CONTINUE = Assign(Expression.number(3, 2), [0, 1]), Assign(Expression.number(True), [0])
 """The first goes on both flags, and the second on the last."""
@@ -164,6 +164,10 @@ class Program:
                 pieces[0].add(If(block, None, "0", inclusive), own)
         return pieces[0].body(wires)
 
+    def rename(self, moved: Mapping[int, int]) -> None:
+        op, wires = self._arrays()
+        self._chunks = [(op, np.array([moved.get(wire, wire) for wire in wires.tolist()], np.int32))]
+
     def used(self) -> list[int]:
         """The wires that some gate touches."""
         return in_order(set(self._arrays()[1].tolist()))
@@ -207,19 +211,38 @@ class Declarations:
 
     def __init__(self) -> None:
         self.registers: list[Register] = []
-        self.qubits = self.bits = 0
+        self.qubits = self.bits = self._results = self._spare = 0
+        self._scratch: list[tuple[Register, range]] = []
 
-    def declare(self, name: str, size: int, classical: bool) -> range:
+    def has(self, name: str) -> bool:
+        return any(register.name == name for register in self.registers)
+
+    def declare(self, name: str, size: int, classical: bool, is_result: bool = True) -> range:
+        """Only the bits after the last result are discarded."""
         require(self.qubits + self.bits + size, MAX_WIRES, "wires")
         self.registers.append(Register(name, size, classical))
         if classical:
             self.bits += size
+            self._results = self.bits if is_result else self._results
             return range(~(self.bits - size), ~self.bits, -1)
         self.qubits += size
         return range(self.qubits - size, self.qubits)
 
+    def scratch(self, name: str, size: int) -> range:
+        """Bits that are no results. They will come after all others, and only if something touches them."""
+        start, self._spare = MAX_WIRES + self._spare, self._spare + size
+        require(self._spare, MAX_WIRES, "wires")
+        self._scratch.append((Register(name, size, True), wires := range(~start, ~(start + size), -1)))
+        return wires
+
     def finish(self, program: Program) -> Netlist:
-        netlist = program.finish(self.qubits, self.bits, self.registers)
+        if self._scratch:
+            used, moved = set(program.used()), dict[int, int]()
+            for register, wires in self._scratch:
+                if not used.isdisjoint(wires):
+                    moved.update(zip(wires, self.declare(*register, is_result=False), strict=True))
+            program.rename(moved)
+        netlist = program.finish(self.qubits, self.bits, self.registers, self.bits - self._results)
         require(netlist.size, MAX_GATES, "gates after expansion")
         return netlist
 

@@ -11,7 +11,8 @@ from catq.algebra.netlists.netlist import Netlist, Register
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Box, Delay, Opaque, Subroutine
 from catq.algebra.terms.controls import controlled_definition
-from catq.algebra.terms.effects import If, MeasureInto
+from catq.algebra.terms.effects import Flow, If, MeasureInto
+from catq.algebra.terms.flow import Assign
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Id, Morphism, as_controlled
 from catq.formats.notes import note
@@ -20,6 +21,7 @@ from catq.formats.qasm.flat import read_flat
 from catq.formats.qasm.gates import call, spelling
 from catq.formats.qasm.source import DELAYS, plain_text
 from catq.formats.qasm.writer import Writer
+from catq.formats.verbatim import verbatim
 from catq.formats.writing import Group, groups, plain, prepared
 from catq.support.errors import CatqError
 
@@ -71,7 +73,7 @@ def _testable(found: list[Group], netlist: Netlist) -> list[Group]:
             tested_by.setdefault(line, []).append(number)
     result = []
     for group in found:
-        name, runs = group.register.name, [list(run) for _, run in itertools.groupby(group.lines, tested_by.get)]
+        name, runs = group.register.identifier, [list(run) for _, run in itertools.groupby(group.lines, tested_by.get)]
         if len(runs) <= 1:
             result.append(group)
             continue
@@ -140,13 +142,24 @@ class _Writer(Writer):
             yield f"measure {operands[0]} -> {operands[1]};"
         elif isinstance(op, If):
             yield from self._conditional(op, operands)
+        elif isinstance(op, Flow | Assign) or verbatim(op):
+            what = f"`{op.name}`" if isinstance(op, Opaque) else "loops or classical expressions"
+            raise CatqError(f"OpenQASM 2 has no {what}; {_ADVICE}")
         else:
             name = getattr(as_controlled(op)[1], "name", "")
             raise CatqError(f"OpenQASM 2 cannot hold this use of {name!r}; write QPY (.qpy) instead")
 
+    def _whole_register(self, op: If, operands: Sequence[str]) -> tuple[str, int] | None:
+        """The register whose bits are just those that `op` tests, and the value that it tests for."""
+        tested = [operand[:-1].split("[") for operand in operands[: len(op.pattern)]]
+        register = tested[0][0]
+        if any(name != register for name, _ in tested) or self.registers[register].register.size != len(tested):
+            return None
+        return register, sum(int(digit) << int(index) for digit, (_, index) in zip(op.pattern, tested, strict=True))
+
     def _conditional(self, op: If, operands: Sequence[str]) -> Iterator[str]:
         count = len(op.pattern)
-        if (whole := self.whole_register(op, operands)) is None:
+        if (whole := self._whole_register(op, operands)) is None:
             raise CatqError(f"OpenQASM 2 cannot test {', '.join(operands[:count])}, only one whole register; {_ADVICE}")
         register, value = whole
         cases = [(value, op.then)]

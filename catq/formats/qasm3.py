@@ -10,12 +10,14 @@ from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms import gates
 from catq.algebra.terms.angles import Angle, Symbol
 from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subroutine
-from catq.algebra.terms.effects import If, MeasureInto
+from catq.algebra.terms.effects import Flow, MeasureInto
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled, walk
+from catq.formats.blocks import Boxed, with_boxes
 from catq.formats.qasm.angles import angle_text
 from catq.formats.qasm.flat import read_flat
 from catq.formats.qasm.gates import LIBRARY, call, spelling
+from catq.formats.qasm.language.statements import Statements, declared_names, is_def, kept_text
 from catq.formats.qasm.modifiers import has_disputed_phase
 from catq.formats.qasm.source import plain_text
 from catq.formats.qasm.writer import Writer
@@ -34,13 +36,13 @@ def read(text: str, source: str | None) -> Netlist:
 
 
 def write(circuit: Morphism) -> str:
-    netlist = prepared(circuit, _simpler)
+    netlist = with_boxes(prepared(circuit, _simpler))
     return _Writer(3, netlist, groups(netlist)).text()
 
 
 def _simpler(op: Morphism) -> Morphism | None:
     """Opens what OpenQASM 3 has no statement for, and what would have a disputed phase under a control."""
-    if isinstance(op, If) or ((found := spelling(op)) and found[0] in LIBRARY[3]):
+    if isinstance(op, Flow | Boxed) or is_def(op) or ((found := spelling(op)) and found[0] in LIBRARY[3]):
         return None
     pattern, body = as_controlled(op)
     if isinstance(body, Gate):
@@ -71,7 +73,19 @@ def _is_gate(op: Morphism) -> bool:
 
 class _Writer(Writer):
     def __init__(self, version: int, netlist: Netlist, found: Sequence[Group]) -> None:
-        super().__init__(version, netlist, found)
+        kept = kept_text(netlist)
+        super().__init__(version, netlist, found, declared_names(kept))
+        self._statements = Statements(self.names, self._block, lambda body: plain(body, _simpler))
+        self._is_physical = "$" in repr(kept)
+        """Does text that is kept name physical qubits? Then all statements must."""
+        qubits = itertools.count()
+        for name, (register, lines) in self.registers.items():
+            if register.classical:
+                names = self._statements.printer.declare(name, register.kind or "bit", register.size)
+            else:
+                names = [f"${next(qubits)}" for _ in lines] if self._is_physical else []
+            for line, operand in zip(lines, names, strict=False):
+                self.operands[line] = operand
         self._inputs: dict[str, str] = {}
         self._formal_qubits: list[str] = []
 
@@ -82,9 +96,24 @@ class _Writer(Writer):
             'OPENQASM 3.0;\ninclude "stdgates.inc";',
             *(f"input float[64] {name};" for name in self._inputs.values()),
             *self.definitions.values(),
-            *(f"{'' if r.classical else 'qu'}bit[{r.size}] {name};" for name, (r, _) in self.registers.items()),
+            *self._declarations(),
+            *self._statements.declarations(),
             *phase,
         ]
+
+    def _declarations(self) -> Iterator[str]:
+        """A variable is a result only if it is an `output`, and once one is, so must every result be."""
+        outputs = set(self.netlist.frame.outputs)
+        results = {name: r.kind for name, (r, lines) in self.registers.items() if not outputs.isdisjoint(lines)}
+        has_outputs = not {"", "bit"}.issuperset(results.values())
+        for name, (register, _) in self.registers.items():
+            kind = "bool" if register.kind == "bool" else f"{register.kind or 'bit'}[{register.size}]"
+            if not register.classical:
+                yield from [f"qubit[{register.size}] {name};"] * (not self._is_physical)
+            elif has_outputs and name in results:
+                yield f"output {kind} {name};"
+            else:
+                yield f"{kind} {name}{'' if kind.startswith('bit') else ' = false' if kind == 'bool' else ' = 0'};"
 
     def _phase(self, netlist: Netlist) -> Iterator[str]:
         if netlist.phase:
@@ -118,7 +147,9 @@ class _Writer(Writer):
             )
         if isinstance(op, Repeat) and _is_gate(op):
             return f"pow({op.times}) @ {self._gate(op.body)}"
-        return self._define(op.name + "_dg" * op.inverted, op.body) if isinstance(op, Subroutine) else None
+        if not isinstance(op, Subroutine) or isinstance(op, Boxed) or (is_def(op) and not _is_gate(op)):
+            return None
+        return self._define(op.name + "_dg" * op.inverted, op.body)
 
     def _duration(self, delay: Delay) -> str:
         """The language has no picoseconds."""
@@ -145,33 +176,19 @@ class _Writer(Writer):
         return head
 
     def _block(self, body: Morphism, operands: Sequence[str]) -> Iterator[str]:
-        netlist = plain(body, _simpler)
+        netlist = with_boxes(plain(body, _simpler))
         yield from self._phase(netlist)
         yield from self.statements(netlist, operands)
 
     def special(self, op: Morphism, operands: Sequence[str]) -> Iterator[str]:
         if op == MeasureInto:
             yield f"{operands[1]} = measure {operands[0]};"
-        elif isinstance(op, If):
-            yield self._conditional(op, operands)
-        elif isinstance(op, Repeat) and op.times:
-            yield f"for uint {self.names.fresh('i')} in [1:{op.times}] {{ {' '.join(self._block(op.body, operands))} }}"
+        elif statements := self._statements.of(op, operands):
+            yield from statements
         elif isinstance(op, Box | Opaque):
             raise CatqError(
                 f"OpenQASM 3 cannot hold {op.name!r}, which catq has no definition of; write QPY (.qpy) instead"
             )
-
-    def _conditional(self, op: If, operands: Sequence[str]) -> str:
-        count = len(op.pattern)
-        if whole := self.whole_register(op, operands):
-            tests = [f"{whole[0]} == {whole[1]}"]
-        else:
-            tests = ["!" * (value == "0") + operand for value, operand in zip(op.pattern, operands, strict=False)]
-        inner = operands if op.inclusive else operands[count:]
-        then, otherwise = (" ".join(self._block(branch, inner)) for branch in op.children)
-        if otherwise:
-            return f"if ({' && '.join(tests)}) {{ {then} }} else {{ {otherwise} }}"
-        return "".join(f"if ({test}) {{ " for test in tests) + then + " }" * len(tests)
 
 
 def _inputs_of(symbol: str) -> list[str]:

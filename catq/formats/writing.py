@@ -103,8 +103,8 @@ def note_renamed(names: Mapping[str, str], format: str) -> None:
 
 def register_names(found: Sequence[Group], names: Names, format: str) -> list[str]:
     """A name for each group. Those that had one choose first."""
-    given = {at: names.fresh(group.register.name) for at, group in enumerate(found) if group.register.name}
-    note_renamed({found[at].register.name: name for at, name in given.items()}, format)
+    given = {at: names.fresh(group.register.identifier) for at, group in enumerate(found) if group.register.name}
+    note_renamed({found[at].register.identifier: name for at, name in given.items()}, format)
     return [given.get(at) or names.fresh("c" if group.register.classical else "q") for at, group in enumerate(found)]
 
 

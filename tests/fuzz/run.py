@@ -15,7 +15,8 @@ WATCHED = """
     support.files support.kinds algebra.text.reader checker.storage
     formats.registry formats.listing formats.qc formats.real formats.qasm2
     formats.qasm3 formats.qasm.angles formats.qasm.flat formats.qasm.source formats.qasm.full2 formats.qasm.full3
-    formats.qasm.dialects formats.qasm.extended formats.qasm.braket formats.qasm.syntax3 formats.qasm.values
+    formats.qasm.dialects formats.qasm.extended formats.qasm.braket formats.qasm.syntax3
+    formats.qasm.language.values formats.qasm.language.control
 """
 """Coverage is measured here. Numba cannot compile instrumented code, so no module with kernels is listed."""
 

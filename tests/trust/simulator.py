@@ -6,6 +6,7 @@ is always diagonal.
 """
 
 import functools
+import itertools
 import math
 import operator
 import zlib
@@ -18,6 +19,7 @@ SLACK = 1e-10
 """More than the simulator's own rounding."""
 
 _MOST_ENTRIES = 2**18
+_MOST_ROUNDS = 64
 _QISKIT = get_standard_gate_name_mapping()
 _RENAMED = {"Idle": "id", "XXPlusYY": "xx_plus_yy", "XXMinusYY": "xx_minus_yy", "RC3X": "rcccx"}
 _PAULIS = {"I": np.eye(2), "X": np.eye(2)[::-1], "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
@@ -151,6 +153,42 @@ class World:
             branches = [_beside(_identity(tested), branch) for branch in branches]
         return _compressed(np.concatenate([branches[0] * holds, branches[1] * ~holds]))
 
+    def _of_Switch(self, node):
+        values, blocks = _computed(node.test, node.dom), list(map(self._kraus, node.blocks))
+        if not node.inclusive:
+            blocks = [_beside(_identity(_width(node.dom) - _width(node.blocks[0].dom)), block) for block in blocks]
+        chosen = [np.isin(values, case) for case in node.cases]
+        chosen.append(~np.isin(values, [value for case in node.cases for value in case]))
+        return _compressed(np.concatenate([block * holds for block, holds in zip(blocks, chosen, strict=True)]))
+
+    def _of_Assign(self, node):
+        width = _width(node.dom)
+        states = after = np.arange(2**width)
+        for place, wire in enumerate(node.targets):
+            shift = width - 1 - wire
+            after = after & ~(1 << shift) | (_computed(node.value, node.dom) >> place & 1) << shift
+        return np.eye(2**width)[after][:, :, None] * np.eye(2**width)[states][:, None, :]
+
+    def _of_While(self, node):
+        """The sum over all numbers of rounds. What is still running after many must be nothing, or unchanging."""
+        size, holds, body = 2 ** _width(node.dom), _computed(node.test, node.dom) == 1, self._kraus(node.body)
+        going, breaking = body, 0 * body[:1]
+        if node.jumps:
+            flags = body[:, :, ::4].reshape(len(body), size, 2, 2, size).transpose(2, 0, 3, 1, 4)
+            going, breaking = (_compressed(each.reshape(-1, size, size)) for each in flags)
+        running, ended = _identity(_width(node.dom)), 0 * _identity(_width(node.dom))
+        for _ in range(_MOST_ROUNDS if node.most is None else min(node.most, _MOST_ROUNDS)):
+            entering = running * holds[:, None]
+            ended = _compressed(np.concatenate([ended, running * ~holds[:, None], _composed(entering, [breaking])]))
+            running = _composed(entering, [going])
+            if np.abs(running).max() < 1e-7:
+                return ended
+        if node.most is not None and node.most <= _MOST_ROUNDS:
+            return _compressed(np.concatenate([ended, running]))
+        if node.most is not None or np.abs(running * ~holds[:, None]).max() + np.abs(breaking).max() > 1e-7:
+            raise TooLarge
+        return ended
+
     def _of_On(self, node):
         return _placed(self._kraus(node.body), node.wires, _identity(_width(node.dom)))
 
@@ -196,6 +234,33 @@ def _bits(wires):
 def _values(wires, wire):
     """The value of one wire in each basis state."""
     return np.arange(2 ** _width(wires)) >> _width(wires) - 1 - wire & 1
+
+
+_OPERATORS = {"&": operator.and_, "|": operator.or_, "^": operator.xor, "and": operator.and_, "or": operator.or_}
+_OPERATORS |= {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt}
+_OPERATORS |= {">=": operator.ge, "+": operator.add, "-": operator.sub, "*": operator.mul, ">>": operator.rshift}
+_OPERATORS |= {"at": operator.rshift, "<<": lambda a, b: a << min(b, 5000), "//": lambda a, b: a // b if b else -1}
+
+
+def value_of(expression, bits):
+    """In Python's own arithmetic."""
+    stack = []
+    for op, width, value in expression.tokens:
+        if op in ("bit", "number"):
+            result = bits[value] if op == "bit" else value
+        elif op == "word":
+            result = sum(stack.pop() << place for place in reversed(range(width)))
+        elif op == "cast":
+            result = stack.pop() if width else bool(stack.pop())
+        else:
+            result = ~stack.pop() if op in ("~", "not") else _OPERATORS[op](stack.pop(-2), stack.pop())
+        stack.append(int(result) % 2 ** max(1, width))
+    return stack[0]
+
+
+def _computed(expression, wires):
+    """Its value in each basis state."""
+    return np.array([value_of(expression, bits) for bits in itertools.product((0, 1), repeat=_width(wires))])
 
 
 def _require(wires):
@@ -255,7 +320,7 @@ def has_garbage(circuit):
 
 def _discards(node):
     kind = type(node).__name__
-    if kind in ("Effect", "If", "Opaque") or (kind == "Discard" and node.dom.kinds):
+    if kind in ("Effect", "If", "Switch", "While", "Assign", "Opaque") or (kind == "Discard" and node.dom.kinds):
         return True
     if kind == "Netlist" and len(node.frame.outputs + node.frame.zeros) < _width(node.frame.lines):
         return True

@@ -9,8 +9,9 @@ from collections.abc import Callable
 from qiskit.circuit import Parameter
 
 from catq.algebra.terms.angles import Symbol, symbol
+from catq.formats.qasm.language.scopes import CONSTANTS
+from catq.formats.qasm.language.values import Evaluator
 from catq.formats.qasm.syntax3 import parse
-from catq.formats.qasm.values import CONSTANTS, Evaluator
 from catq.formats.qiskit.angles import Parameters, sample_point, value_at
 from catq.support.errors import CatqError
 

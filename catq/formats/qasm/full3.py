@@ -1,321 +1,179 @@
-"""OpenQASM 3, run as far as it can be without a quantum computer. Only tests of measured bits are left to run."""
+"""OpenQASM 3, run as far as it can be without a quantum computer. Only what depends on a measurement is left to run."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from openqasm3 import ast
 
 from catq.algebra.netlists.netlist import Netlist
-from catq.algebra.terms.angles import Angle, symbol
-from catq.algebra.terms.boxes import Delay, Repeat, Subroutine
 from catq.algebra.terms.effects import MeasureInto, Reset
-from catq.algebra.terms.gates import Phase
-from catq.algebra.terms.morphism import Morphism
-from catq.formats.conditions import Condition
-from catq.formats.notes import note
-from catq.formats.program import Declarations, Program
+from catq.formats.blocks import add_box
+from catq.formats.placement import lists_scratch
+from catq.formats.program import FLAGS, Program
 from catq.formats.qasm.braket import read_pragmas
-from catq.formats.qasm.modifiers import has_disputed_phase, power
-from catq.formats.qasm.scopes import Scopes
+from catq.formats.qasm.language.control import Control
+from catq.formats.qasm.language.declarations import Declaring
+from catq.formats.qasm.language.fences import DECLARATIONS, Fences
+from catq.formats.qasm.language.gates import Gates
+from catq.formats.qasm.language.reading import Reading
+from catq.formats.qasm.language.subroutines import Subroutines
+from catq.formats.qasm.language.variables import Bits, Place, Type, Variable, cells, variables_in
 from catq.formats.qasm.source import Source
-from catq.formats.qasm.syntax3 import descendants, statements
-from catq.formats.qasm.values import Evaluator, Wires, condition, describe
-from catq.support.errors import CatqError, InputError
-from catq.support.limits import MAX_DEFINITIONS, MAX_GATES, MAX_NESTING, MAX_STEPS, require
-
-_LEAVING = (ast.BreakStatement, ast.ContinueStatement)
+from catq.formats.qasm.syntax3 import statements
+from catq.support.errors import CatqError
 
 
-class _Definition(NamedTuple):
-    node: Any
-    offset: int
-    """The number of lines before its text."""
-    rank: int
-    """How many definitions came before it. It sees only those."""
-    size: int
-
-
-class _Leave(Exception):
-    """`break` or `continue`: its argument is the statement."""
+class _End(Exception):
+    """`end`"""
 
 
 def read(text: str, name: str | None) -> Netlist:
-    return read_source(Source(text, name, 3))
+    return read_source(Source(text, name, 3), lists_scratch(text))
 
 
-def read_source(source: Source) -> Netlist:
+def read_source(source: Source, has_scratch: bool = False) -> Netlist:
+    """A fence on all qubits may stand before some are declared. Then the file is read again, with their number."""
     read_pragmas(source)
-    return _Reader(source).read()
+    netlist = (reader := _Reader(source, None, has_scratch)).read()
+    qubits = netlist.frame.lines.qubits
+    return netlist if reader.fences.narrowest in (None, qubits) else _Reader(source, qubits, has_scratch).read()
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
-        self._source, self._offset = source, 0
-        self._program, self._declared = Program(), Declarations()
-        self._scopes = Scopes()
-        self._values = Evaluator(self._scopes.names, allowance=4 * len(source.text))
-        self._definitions: dict[str, _Definition] = {}
-        self._calling: list[_Definition] = []
-        self._gates: dict[Any, Morphism] = {}
-        self._physical = {int(number) for number in re.findall(r"\$([0-9]{1,18})", source.text)}
-        self._warned = False
+    def __init__(self, source: Source, qubits: int | None, has_scratch: bool) -> None:
+        self._reading = reading = Reading(source, self._statement)
+        self._values, self._memory, self.fences = reading.values, reading.memory, Fences(reading, qubits)
+        self._gates, self._control, self._subroutines = Gates(reading), Control(reading), Subroutines(reading)
+        self._declaring = Declaring(reading, self.fences, self._initialize, has_scratch)
+        self._values.special = self._special
 
     def read(self) -> Netlist:
-        if self._physical:
-            self._declared.declare("", max(self._physical) + 1, False)
-            for qubit in self._physical:
-                self._scopes.bind(f"${qubit}", Wires([qubit], False, True))
-        for offset, statement in statements(self._source):
-            self._offset = offset
-            self._run([statement])
-        return self._declared.finish(self._program)
-
-    def _run(self, block: Sequence[Any]) -> None:
-        for node in block:
-            try:
-                self._values.spend(1)
-                self._statement(node)
-            except (CatqError, OverflowError) as error:
-                if isinstance(error, InputError) and error.line:
-                    raise
-                kind = type(error) if isinstance(error, InputError) else InputError
-                cause = str(error) if isinstance(error, CatqError) else "this number is too large"
-                raise self._source.error(
-                    cause, self._offset + (node.span.start_line if node.span else 1), None, kind
-                ) from None
+        with suppress(_End):
+            for offset, statement in statements(self._reading.source):
+                self._reading.offset = offset
+                self._reading.run([statement])
+        return self._memory.declared.finish(self._memory.program)
 
     def _statement(self, node: Any) -> None:
-        values = self._values
         match node:
-            case ast.QuantumGate(modifiers, name, arguments, qubits, None):
-                self._apply(self._gate(name.name, tuple(map(values.angle, arguments))), modifiers, qubits, name.name)
-            case ast.QuantumPhase(modifiers, argument, qubits):
-                self._apply(Phase(values.angle(argument)), modifiers, qubits, "gphase")
-            case ast.QuantumMeasurementStatement(ast.QuantumMeasurement(qubits), target):
-                self._measure(qubits, target)
-            case ast.QuantumReset(qubits):
-                self._program.broadcast(self._program.number(Reset), [self._operand(qubits)])
-            case ast.QuantumBarrier(operands):
-                every = range(len(self._calling[-1].node.qubits) if self._calling else self._declared.qubits)
-                self._program.barrier([self._operand(each) for each in operands] or [every])
-            case ast.DelayInstruction(duration, operands):
-                number = self._program.number(Delay(*self._duration(duration)))
-                for operand in [self._operand(each) for each in operands] or [range(self._declared.qubits)]:
-                    self._program.broadcast(number, [operand])
-            case ast.BranchingStatement(test, then, otherwise):
-                self._branch(condition(values.value(test)), then, otherwise)
+            case ast.QuantumGate() | ast.QuantumPhase() | ast.QuantumMeasurementStatement() | ast.QuantumReset():
+                self._reading.by_cases(partial(self._instruction, node), node)
+            case ast.QuantumBarrier() | ast.QuantumNop() | ast.DelayInstruction() | ast.ExpressionStatement():
+                self._reading.by_cases(partial(self._instruction, node), node)
+            case ast.ClassicalAssignment():
+                self._reading.by_cases(partial(self._assign, node), node)
+            case ast.BranchingStatement():
+                self._reading.by_cases(partial(self._control.branch, node), node)
+            case ast.SwitchStatement():
+                self._reading.by_cases(partial(self._control.switch, node), node)
             case ast.ForInLoop():
-                self._for(node)
-            case ast.WhileLoop(test, block):
-                while self._constant(test) and self._iterate(block, {}):
-                    pass
+                self._reading.by_cases(partial(self._control.for_loop, node), node)
+            case ast.WhileLoop():
+                self._control.while_loop(node)
             case ast.BreakStatement() | ast.ContinueStatement():
-                raise _Leave(node)
+                self._control.jump(isinstance(node, ast.BreakStatement))
             case ast.CompoundStatement(block):
-                with self._scopes.block({}):
-                    self._run(block)
-            case ast.ClassicalAssignment(target, sign, value):
-                self._assign(target, sign.name[:-1], value)
-            case _:
-                self._declaration(node)
-
-    def _declaration(self, node: Any) -> None:
-        match node:
+                self._reading.block(block)
+            case ast.Box(duration, block):
+                self._box(duration, partial(self._reading.block, block))
+            case ast.EndStatement():
+                if self._memory.depth or self._subroutines.is_running:
+                    raise CatqError("catq cannot represent an `end` in a subroutine, or one that a measurement decides")
+                raise _End
             case ast.QuantumGateDefinition():
-                self._define(node)
-            case ast.QubitDeclaration(name, size):
-                if self._physical:
-                    raise CatqError("a file cannot both declare qubits and use physical ones such as $0")
-                self._register(name.name, size, False)
-            case ast.AliasStatement(name, value):
-                self._scopes.bind(name.name, self._values.wires(value))
-            case ast.IODeclaration(ast.IOKeyword.input, ast.FloatType() | ast.AngleType(), name):
-                self._scopes.bind(name.name, symbol(name.name), constant=True)
-            case ast.IODeclaration(ast.IOKeyword.output, ast.BitType(size), name):
-                self._register(name.name, size, True)
-            case ast.IODeclaration(keyword, kind):
-                raise CatqError(f"catq cannot represent an `{keyword.name}` of type {describe(kind)}")
-            case ast.ClassicalDeclaration(ast.BitType(size), name, ast.QuantumMeasurement(qubits)):
-                self._register(name.name, size, True)
-                self._measure(qubits, name)
-            case ast.ClassicalDeclaration(ast.BitType(size), name, value) if (
-                value is None or self._values.value(value) == 0
-            ):
-                self._register(name.name, size, True)
-            case ast.ClassicalDeclaration(kind, name, value):
-                self._scopes.bind(
-                    name.name, self._stored(0 if value is None else self._values.value(value), kind), kind
-                )
-            case ast.ConstantDeclaration(kind, name, value):
-                self._scopes.bind(name.name, self._stored(self._values.value(value), kind), constant=True)
-            case ast.QuantumGate():
-                raise CatqError("catq cannot represent the duration of a gate")
-            case ast.ExpressionStatement(ast.FunctionCall(name)):
-                raise CatqError(f"catq cannot represent a call of {name.name!r} with no qubits")
+                self._gates.define(node)
+            case ast.SubroutineDefinition():
+                self._subroutines.define(node)
+            case ast.Pragma(text):
+                self.fences.pragma(text)
+            case _ if isinstance(node, DECLARATIONS):
+                self.fences.declaration(node)
             case _:
-                raise CatqError(f"catq cannot represent {describe(node)}")
+                self._declaring.declare(node)
 
-    def _duration(self, node: Any) -> tuple[Any, str]:
-        """A length and its unit, from a literal such as `20ns` or a multiple of one. A bare input counts in dt."""
+    def _instruction(self, node: Any) -> None:
+        program, operand = self._memory.program, self._reading.operand
         match node:
-            case ast.DurationLiteral(value, unit):
-                return value, unit.name
-            case ast.BinaryExpression(sign, left, right) if sign.name in "*/":
-                if sign.name == "*" and any(isinstance(n, ast.DurationLiteral) for n in descendants([right])):
-                    left, right = right, left
-                length, unit_name = self._duration(left)
-                return self._values.binary(sign.name, length, self._values.value(right)), unit_name
-        if not (length := self._values.angle(node)).terms:
-            raise CatqError("a delay needs a duration with a unit, such as 100ns or 160dt")
-        return length, "dt"
+            case ast.QuantumGate(duration=duration) if duration is not None:
+                self._box(duration, partial(self._gate, node))
+            case ast.QuantumGate() | ast.QuantumPhase():
+                self._gate(node)
+            case ast.QuantumMeasurementStatement(value, target):
+                self._give(None if target is None else self._values.target(target), value)
+            case ast.QuantumReset(qubits):
+                program.broadcast(program.number(Reset), [operand(qubits)])
+            case ast.QuantumBarrier(operands) | ast.QuantumNop(operands):
+                program.barrier([operand(each) for each in operands] or [self._every_qubit()])
+            case ast.DelayInstruction(duration, operands):
+                delay = self.fences.delay(duration)
+                for wires in [operand(each) for each in operands] or [self._every_qubit()]:
+                    program.broadcast(program.number(delay), [wires])
+            case ast.ExpressionStatement(expression):
+                self._values.place(expression)
 
-    def _register(self, name: str, size: Any, classical: bool) -> None:
-        count = 1 if size is None else self._values.integer(size)
-        if count < 1 or not self._scopes.is_global:
-            raise CatqError("a register needs a size from 1 up, and catq needs it declared outside any block")
-        self._scopes.bind(name, Wires(self._declared.declare(name, count, classical), classical, size is None))
+    def _every_qubit(self) -> range:
+        return self._gates.own_qubits or range(self._memory.declared.qubits)
 
-    def _stored(self, value: Any, kind: Any) -> Any:
-        if isinstance(stored := self._values.converted(value, kind), Wires | Condition):
-            raise CatqError("catq cannot represent a variable that holds a measured value; test the bits themselves")
-        return stored
-
-    def _assign(self, target: Any, sign: str, node: Any) -> None:
-        old, name = self._values.value(target), target.name if isinstance(target, ast.Identifier) else ""
-        scope, value = self._scopes.owner(name), self._values.value(node)
-        scope[name] = self._stored(self._values.binary(sign, old, value) if sign else value, scope.types[name])
-
-    def _apart(self, block: Sequence[Any], names: dict[str, Any]) -> Program:
-        """The statements of a block that does not simply run once, as a program of their own."""
-        outer, self._program = self._program, Program()
-        try:
-            with self._scopes.block(names, sealed=True):
-                self._run(block)
-            return self._program
-        except _Leave:
-            raise CatqError("catq cannot represent a `break` or `continue` that depends on a measurement") from None
-        finally:
-            self._program = outer
-
-    def _branch(self, test: Condition, then: Sequence[Any], otherwise: Sequence[Any]) -> None:
-        blocks = (then, otherwise) if test.holds else (otherwise, then)
-        if not test.values:
-            with self._scopes.block({}):
-                self._run(blocks[0])
-            return
-        programs = [self._apart(block, {}) for block in blocks]
-        self._values.spend(20 + len(test.values) + sum(len(program.used()) for program in programs))
-        self._program.branch(Condition(test.values).expression(), *programs)
-
-    def _constant(self, node: Any) -> bool:
-        if (test := condition(self._values.value(node))).values:
-            raise CatqError("catq cannot represent a `while` that depends on a measurement")
-        return test.holds
-
-    def _for(self, loop: Any) -> None:
-        members, variable = self._values.members(loop.set_declaration), loop.identifier.name
-        varying = (ast.ClassicalAssignment, *_LEAVING)
-        nodes = list(descendants(loop.block))
-        self._values.spend(len(nodes))
-        if members and not any(isinstance(n, varying) or n == ast.Identifier(variable) for n in nodes):
-            program = self._apart(loop.block, {})
-            repeated = Repeat(program.body(wires := program.used()), len(members))
-            require(repeated.size, MAX_GATES, "gates after expansion")
-            self._program.add(repeated, wires)
-            return
-        if not any(isinstance(node, ast.BreakStatement) for node in nodes):
-            self._values.spend(len(members))
-        for member in members:
-            if not self._iterate(loop.block, {variable: self._stored(member, loop.type)}):
-                break
-
-    def _iterate(self, block: Sequence[Any], names: dict[str, Any]) -> bool:
-        """Run a loop's body once. False after a `break`."""
-        try:
-            with self._scopes.block(names):
-                self._run(block)
-        except _Leave as leave:
-            return isinstance(leave.args[0], ast.ContinueStatement)
-        return True
-
-    def _operand(self, node: Any, classical: bool = False) -> int | Sequence[int]:
-        found = self._values.wires(node, classical)
-        return found.wires[0] if found.single else found.wires
-
-    def _measure(self, qubits: Any, target: Any) -> None:
-        if target is None:
-            raise CatqError("catq cannot represent a `measure` with no bit to hold its result")
-        operands = [self._values.wires(qubits, False).wires, self._values.wires(target, True).wires]
-        single = len(operands[0]) == len(operands[1]) == 1
-        self._program.broadcast(self._program.number(MeasureInto), [o[0] for o in operands] if single else operands)
-
-    def _apply(self, gate: Morphism, modifiers: Sequence[Any], qubits: Sequence[Any], name: str) -> None:
-        for modifier in reversed(modifiers):
-            gate = self._modified(gate, modifier.modifier.name, modifier.argument, len(qubits))
-        require(gate.size, MAX_GATES, "gates after expansion")
-        operands = [self._operand(qubit) for qubit in qubits]
-        if name == "gphase" and not gate.dom:
-            self._program.add(gate, ())
-        elif len(operands) != len(gate.dom):
-            raise CatqError(f"{name!r} takes {len(gate.dom)} qubit(s) here, not {len(operands)}")
+    def _gate(self, node: Any) -> None:
+        if isinstance(node, ast.QuantumGate) and node.name.name in self.fences.calibrated:
+            self.fences.gate(node)
         else:
-            self._program.broadcast(self._program.number(gate), operands)
+            self._gates.apply(node)
 
-    def _modified(self, gate: Morphism, modifier: str, argument: Any, most_controls: int) -> Morphism:
-        if modifier == "inv":
-            self._values.spend(min(gate.size, 1000))
-            return gate.dagger()
-        if modifier == "pow":
-            exponent = self._values.value(argument)
-            return power(gate, exponent if isinstance(exponent, int | float) else float(self._values.angle(argument)))
-        count = 1 if argument is None else self._values.integer(argument)
-        if not 1 <= count <= most_controls:
-            raise CatqError(f"`{modifier}({count})` does not fit a statement with {most_controls} qubit(s)")
-        if not self._warned and has_disputed_phase(gate):
-            self._warned = True
-            note("under `ctrl`, U, u2 and u3 have the phase that Qiskit gives them, not the specification's")
-        return gate.controlled("01"[modifier == "ctrl"] * count)
-
-    def _define(self, node: Any) -> None:
-        name, size = node.name.name, 0
-        formal = [identifier.name for identifier in (*node.arguments, *node.qubits)]
-        if name in self._definitions or len(set(formal)) < len(formal):
-            raise CatqError(f"the gate {name!r}, or one of its arguments, is already defined")
-        for inner in descendants(node.body):
-            if isinstance(inner, ast.QuantumGate):
-                called = self._definitions.get(inner.name.name)
-                if called is None and inner.name.name not in self._source.dialect.gates:
-                    raise CatqError(f"the gate {inner.name.name!r} is not defined before {name!r}, which uses it")
-                size += called.size if called else 1
-        self._definitions[name] = _Definition(node, self._offset, len(self._definitions), max(1, size))
-
-    def _gate(self, name: str, angles: tuple[Angle, ...]) -> Morphism:
-        own = self._definitions.get(name)
-        if own and self._calling and own.rank >= self._calling[-1].rank:
-            own = None
-        if (key := (name, own and own.rank, angles)) not in self._gates:
-            known = self._source.dialect.gates
-            if own is None and name not in known:
-                raise CatqError(self._source.dialect.undefined(name))
-            if len(angles) != (wanted := len(own.node.arguments) if own else known[name].angles):
-                raise CatqError(f"{name!r} takes {wanted} angle(s), not {len(angles)}")
-            self._gates[key] = Subroutine(name, self._body(own, angles)) if own else known[name].make(*angles)
-        return self._gates[key]
-
-    def _body(self, gate: _Definition, angles: Sequence[Angle]) -> Netlist:
-        require(gate.size, MAX_GATES, "gates after expansion")
-        require(len(self._calling), MAX_NESTING, "levels of nesting")
-        self._values.spend(MAX_STEPS // MAX_DEFINITIONS)
-        names: dict[str, Any] = {formal.name: angle for formal, angle in zip(gate.node.arguments, angles, strict=True)}
-        names |= {formal.name: Wires([at], False, True) for at, formal in enumerate(gate.node.qubits)}
-        offset, self._offset = self._offset, gate.offset
-        self._calling.append(gate)
+    def _box(self, node: Any, fill: Any) -> None:
+        duration, body = "" if node is None else self.fences.box_duration(node), Program()
         try:
-            with self._scopes.gate():
-                return self._apart(gate.node.body, names).body(range(len(gate.node.qubits)))
-        finally:
-            self._calling.pop()
-            self._offset = offset
+            with self._memory.apart() as body:
+                fill()
+        finally:  # A jump leaves the box, and what came before the jump has run.
+            if wires := [wire for wire in body.used() if wire not in FLAGS]:
+                add_box(self._memory.program, body, duration, wires)
+            else:
+                self._memory.program.inline(body)
+
+    def _special(self, node: Any, target: Place | None = None) -> Any:
+        """The place of the result of a call or a measurement, which may be `target`. None if it has no result."""
+        match node:
+            case ast.FunctionCall(name) if name.name in self._subroutines:
+                return self._subroutines.call(node, target)
+            case ast.FunctionCall(name) if name.name in self.fences.externs:
+                return self.fences.extern(node, target)
+            case ast.QuantumMeasurement(qubits):
+                return self._measure(self._values.qubits(qubits), target)
+            case ast.QuantumCallExpression():
+                return self.fences.gate(node, target)
+            case ast.DurationOf():
+                return self.fences.duration_of(node)
+        return NotImplemented
+
+    def _measure(self, qubits: Any, target: Place | None) -> Place:
+        """With no target, the outcome goes to scratch bits."""
+        target = target or self._memory.variable("outcome", Type("bit", None if qubits.single else len(qubits.wires)))
+        own, program = cells(target), self._memory.program
+        if len(own) != len(qubits.wires):
+            raise CatqError(f"{len(qubits.wires)} qubit(s) cannot be measured into {len(own)} bit(s)")
+        self._values.spend(len(own) // 8)
+        operands = [qubits.wires, self._memory.overwritten(target)]
+        program.broadcast(program.number(MeasureInto), [each[0] for each in operands] if len(own) == 1 else operands)
+        return target
+
+    def _assign(self, node: Any) -> None:
+        place, sign = self._values.place(node.lvalue), node.op.name[:-1]
+        if not sign:
+            self._give(place, node.rvalue)
+            return
+        value = self._values.value(node.rvalue)
+        self._reading.assign(place, self._values.binary(sign, self._values.content(place), value))
+
+    def _give(self, place: Any, node: Any) -> None:
+        found = self._special(node, place if isinstance(place, Variable | Bits) else None)
+        if place is not None and found is not place:
+            self._reading.assign(
+                place, self._values.value(node) if found is NotImplemented else self._values.content(found)
+            )
+
+    def _initialize(self, place: Any, node: Any) -> None:
+        self._reading.by_cases(partial(self._give, place, node), node, list(variables_in(place)))

@@ -6,7 +6,8 @@ That parser takes a millisecond for a statement, so plain gate calls go round it
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -20,7 +21,10 @@ from catq.formats.qasm.source import KEYWORDS, Source
 from catq.support.errors import InputError, LimitError
 from catq.support.limits import MAX_OPERATORS
 
-_DIRECTIVE = re.compile(r"^[ \t]*(?:#?pragma\b|@[^\W\d]).*", re.MULTILINE)
+_PRAGMA = re.compile(r"^[ \t]*+#?pragma\b(.*)", re.MULTILINE)
+_ANNOTATION = re.compile(r"^[ \t]*+@[^\W\d].*", re.MULTILINE)
+_QISKITS_SWITCH = re.compile(r"\b(switch_dummy\w*+) = ([^;\n]*+);(\s*+)switch \(\1\)")
+"""Qiskit copies the target of a `switch` into an `int` that serves nothing else."""
 _VERSION = re.compile(r"\s*OPENQASM\s+3(?:\.[01])?\s*;")
 _BOUNDARY = re.compile(r"[{}]|;(?!\s*+else\b)|\Z")
 _LONG = re.compile(rf"(?:\A|[;{{}}])(?:[^-+*/^!~&|%<>@(;{{}}]*+[^;{{}}]){{{MAX_OPERATORS + 1}}}")
@@ -32,9 +36,23 @@ _CALL = re.compile(rf"([A-Za-z_]\w*+)(?:\(([^()]*+)\))? *+({_OPERAND}(?:, *+{_OP
 
 def statements(source: Source) -> Iterator[tuple[int, Any]]:
     """Each statement, and the number of lines to add to the line of any node in it."""
-    text, directives = _DIRECTIVE.subn("", source.text)
-    if directives:
-        note("catq ignores pragmas and annotations, and this file has %d", directives)
+    pragmas, lines, at = deque[tuple[int, Any]](), 0, 0
+    for found in _PRAGMA.finditer(source.text):
+        lines, at = lines + source.text.count("\n", at, found.start()), found.start()
+        pragmas.append((lines, ast.Pragma(found[1])))
+    for offset, statement in _statements(source):
+        while pragmas and pragmas[0][0] < offset + (statement.span.start_line - 1 if statement.span else 0):
+            yield pragmas.popleft()
+        yield offset, statement
+    yield from pragmas
+
+
+def _statements(source: Source) -> Iterator[tuple[int, Any]]:
+    text, annotations = _ANNOTATION.subn("", _PRAGMA.sub("", source.text))
+    if annotations:
+        note("catq ignores annotations, and this file has %d", annotations)
+    if "switch_dummy" in text:
+        text = _QISKITS_SWITCH.sub(r"\3switch (\2)", text)
     if long := _LONG.search(text):
         line = text.count("\n", 0, long.end()) + 1
         raise source.error(
@@ -129,8 +147,8 @@ def _plain_gate(text: str) -> Any:
     return definition
 
 
-def descendants(node: Any) -> Iterator[Any]:
-    """A node, or a list of them, and all the nodes below."""
+def descendants(node: Any, is_opened: Callable[[Any], bool] = bool) -> Iterator[Any]:
+    """A node, or a list of them, and all the nodes below those that `is_opened` chooses."""
     pending = [node]
     while pending:
         node = pending.pop()
@@ -138,4 +156,4 @@ def descendants(node: Any) -> Iterator[Any]:
             pending.extend(node)
         elif isinstance(node, ast.QASMNode):
             yield node
-            pending.extend(vars(node).values())
+            pending.extend(vars(node).values() if is_opened(node) else ())

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.angles import Angle
-from catq.algebra.terms.boxes import Barrier, Delay
-from catq.algebra.terms.effects import If, Reset
+from catq.algebra.terms.boxes import Barrier
+from catq.algebra.terms.effects import Reset
 from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import QUBIT
 from catq.formats.placement import SCRATCH, comments
 from catq.formats.qasm.gates import INCLUDED, KNOWN, LIBRARY, call, definition, spelling
 from catq.formats.qasm.source import KEYWORDS
+from catq.formats.verbatim import is_pragma
 from catq.formats.writing import Group, Names, note_frame, register_names, scratch_bits
 
 FEWEST_COMPILED = 300
@@ -25,9 +26,9 @@ FEWEST_COMPILED = 300
 class Writer(ABC):
     """Most ops have a *head*, which their qubits follow. The others are left to `special`."""
 
-    def __init__(self, version: int, netlist: Netlist, groups: Sequence[Group]) -> None:
+    def __init__(self, version: int, netlist: Netlist, groups: Sequence[Group], taken: Iterable[str] = ()) -> None:
         self.version, self.netlist, self.title = version, netlist, f"OpenQASM {version}"
-        self.names = Names(KEYWORDS[version].union(INCLUDED[version]), lower_first=version == 2)
+        self.names = Names(KEYWORDS[version].union(INCLUDED[version], taken), lower_first=version == 2)
         groups = [group for group in groups if group.register.size]
         self.registers = dict(zip(register_names(groups, self.names, self.title), groups, strict=True))
         self._known = {name: self.names.fresh(name) for name in sorted(KNOWN.keys() - INCLUDED[version])}
@@ -60,13 +61,8 @@ class Writer(ABC):
 
     def _known_head(self, op: Morphism) -> str | None:
         if (found := spelling(op)) is None:
-            return (
-                "reset"
-                if op == Reset
-                else "barrier"
-                if isinstance(op, Barrier) and not isinstance(op, Delay) and op.dom.qubits == len(op.dom) > 0
-                else None
-            )
+            is_plain = type(op) is Barrier and op.dom.qubits == len(op.dom) > 0 and not self._is_statement(op)
+            return "reset" if op == Reset else "barrier" if is_plain else None
         name, angles = found
         if name not in LIBRARY[self.version]:
             if self.version == 3 and op.children:
@@ -75,13 +71,8 @@ class Writer(ABC):
             self.definitions[name] = f"gate {name}{text}"
         return call(name, [self.angle(angle) for angle in angles], self.version)
 
-    def whole_register(self, op: If, operands: Sequence[str]) -> tuple[str, int] | None:
-        """The register whose bits are just those that `op` tests, and the value that it tests for."""
-        tested = [operand[:-1].split("[") for operand in operands[: len(op.pattern)]]
-        register = tested[0][0]
-        if any(name != register for name, _ in tested) or self.registers[register].register.size != len(tested):
-            return None
-        return register, sum(int(digit) << int(index) for digit, (_, index) in zip(op.pattern, tested, strict=True))
+    def _is_statement(self, op: Morphism) -> bool:
+        return self.version == 3 and is_pragma(op)
 
     def statements(self, netlist: Netlist, operands: Sequence[str]) -> Iterator[str]:
         heads = [self.head(op) for op in netlist.ops]
@@ -93,7 +84,7 @@ class Writer(ABC):
                 yield from self._irregular(op, own)
 
     def _irregular(self, op: Morphism, operands: Sequence[str]) -> Iterator[str]:
-        if not isinstance(op, Barrier):
+        if not isinstance(op, Barrier) or self._is_statement(op):
             yield from self.special(op, operands)
         elif qubits := [name for name, kind in zip(operands, op.dom.kinds, strict=True) if kind == QUBIT]:
             yield f"barrier {','.join(qubits)};"
