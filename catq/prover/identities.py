@@ -30,6 +30,7 @@ from catq.prover.cliffords import Gathering, undone_gate
 from catq.support.limits import require
 
 _FEWEST, _MOST, _MOST_WORK = 15, 1000, 20_000_000
+_MOST_BURIED = 100
 _EAGER = 150
 """A larger top is searched only when a rotation is about to bury a part of it."""
 _DIGEST_BITS = 8192
@@ -52,17 +53,28 @@ Insertions = dict[int, list[Identity]]
 
 
 def insertions(a: Netlist, b: Netlist, from_back: bool, claim: Claim) -> tuple[list[Insertions], bool]:
-    """Identities for two lowered unitaries, and whether all rotations then cancel. They meet at either end."""
+    """Identities for two lowered unitaries, and whether all rotations then cancel. They meet at either end.
+
+    Once rotations of the second are buried for good, the sweep has passed a wrong gate, and what it finds is no help.
+    """
     tapes = Tape.of_lowered(a), Tape.of_lowered(b)
-    sweep, found = _Watched(a.width, Units([*tapes[0].angles, *tapes[1].angles])), [Insertions(), Insertions()]
+    sweep = _Watched(a.width, Units([*tapes[0].angles, *tapes[1].angles]))
     ends = [netlist.frame.outputs if from_back else netlist.frame.inputs for netlist in (a, b)]
-    for tape, own, end, forward in zip(tapes, found, ends, (from_back, not from_back), strict=True):
-        wires = np.argsort(end)
-        for place, identity in sweep.run(tape, wires, forward, claim):
-            into, core = (_moved(gates, end) for gates in identity)
-            listed = own.setdefault(place, [])
-            listed.insert(len(listed) if forward else 0, Identity(into, core if forward else undone(core)))
-    return found, not sweep.rotations()
+    entries, helpful = [], 0
+    for side, forward in enumerate((from_back, not from_back)):
+        start = len(sweep.turns)
+        for place, identity in sweep.run(tapes[side], np.argsort(ends[side]), forward, claim):
+            entries.append((side, forward, place, identity))
+            buried = sum(turn is not None for turn in sweep.turns[start:]) - sum(slot >= start for slot in sweep.top)
+            if side and buried > _MOST_BURIED:
+                break
+            helpful = helpful if side and buried else len(entries)
+    found, is_done = [Insertions(), Insertions()], not sweep.rotations()
+    for side, forward, place, identity in entries if is_done else entries[:helpful]:
+        into, core = (_moved(gates, ends[side]) for gates in identity)
+        listed = found[side].setdefault(place, [])
+        listed.insert(len(listed) if forward else 0, Identity(into, core if forward else undone(core)))
+    return found, is_done
 
 
 def _moved(gates: Sequence[TapeGate], lines: Sequence[int]) -> list[TapeGate]:
