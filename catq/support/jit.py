@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import logging
+import sys
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,6 +16,7 @@ from numba.core import caching, event
 from numba.core.runtime import rtsys
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_WITH_KERNELS: set[str] = set()
 
 
 def kernel(function: _Function) -> _Function:
@@ -27,6 +32,7 @@ def hot_kernel(function: _Function) -> _Function:
 def helper(function: _Function) -> _Function:
     """A `hot_kernel` that only kernels call. It is inlined, and compiled once for all kinds of small integer."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy", "forceinline": True}
+    _WITH_KERNELS.add(function.__module__)
     dispatcher = numba.njit(_nrt=False, fastmath={"reassoc", "contract", "nsz"}, **options)(function)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, named: template(tuple(map(_widened, arguments)), named)
@@ -40,19 +46,36 @@ def _widened(kind: Any) -> Any:
 
 def _compiled(function: _Function, **options: Any) -> _Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    _WITH_KERNELS.add(function.__module__)
     dispatcher = numba.njit(**options)(function)
-    with contextlib.suppress(RuntimeError):  # Neither the package's folder nor the user's cache can be written.
+    with contextlib.suppress(RuntimeError, OSError):  # No folder can be written, or the source cannot be read.
         dispatcher._cache = _Cache(function)
     return cast(_Function, dispatcher)
 
 
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba's own cache first imports all that its compiler knows, which takes longer than most runs of catq."""
+class _Cache(caching.FunctionCache):
+    """Numba's own cache first imports all that its compiler knows, which takes longer than most runs of catq.
+
+    It also looks at the kernel's own file alone, so it would keep code that was inlined from a file since changed.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = _stamp(function.__module__)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
             return self._load_overload(sig, target_context)
+
+
+@cache
+def _stamp(name: str) -> str:
+    """A digest of a module's text, and of the modules of kernels that it has imported."""
+    module = sys.modules[name]
+    used = {getattr(each, "__module__", None) or getattr(each, "__name__", "") for each in vars(module).values()}
+    others = [_stamp(other) for other in sorted(used & _WITH_KERNELS - {name})]
+    return hashlib.sha256(Path(module.__file__ or "").read_bytes() + "".join(others).encode()).hexdigest()
 
 
 class _FirstCompilation(event.Listener):
