@@ -123,7 +123,7 @@ def annealed(ports: np.ndarray, wires: int, cooling: Cooling, job: Job, rng: np.
         np.zeros(1 << len(ports).bit_length(), dtype=anneal.SIGHTING),
         np.zeros(anneal.LONGEST + 1, dtype=pairs.ITEM),
         np.zeros((2 * anneal.LONGEST + 3, pairs.STATES)),
-        np.zeros((len(ports), 2)),
+        np.zeros((len(ports), 2)) if cooling.haste else None,
         np.zeros(wires),
     )
     stages, manners = min(_STAGES, cooling.sweeps), np.array([manner], dtype=anneal.MANNER)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from catq.algebra.netlists.tape import EIGHTHS, P
 
 Codes = NDArray[np.uint8]
 """A Pauli in each row and a wire in each column: 1 for Z, 2 for X and 3 for Y."""
-_URGENCIES = np.minimum(1.0, 0.65 * (2 / np.arange(1, 17)) ** 1.4)
+_URGENCIES = np.minimum(1.0, 0.65 * (2 / np.arange(1, 33)) ** 1.2)
 """Of a rotation with so many blockers. Results vary little with this."""
 _MOST_BYTES = 1 << 27
 """A beam is narrowed until its positions and its log fit in this."""
@@ -73,7 +73,7 @@ class Goal:
 
 def identity(wires: int) -> Codes:
     """The `final` of a goal that ends in the frame that it began in."""
-    return np.kron(np.eye(wires, dtype=np.uint8), np.array([[1], [2]], dtype=np.uint8))
+    return np.kron(np.eye(wires, dtype=np.uint8), np.array([[1], [2]])).astype(np.uint8)
 
 
 class Taste(NamedTuple):
@@ -88,7 +88,7 @@ class Taste(NamedTuple):
     noise: float = 0.02
     watched: int = 384
     pairs: int = 16
-    rivals: int = 5
+    rivals: int = 8
 
 
 def size(nodes: Indices, wires: int) -> tuple[int, int]:
@@ -107,7 +107,7 @@ def synthesized(
 
     (first_planes, first_rows), wires = goal.start, goal.wires
     most_nodes = most_gates + 1 + len(goal.rotations)
-    width = max(1, min(width, _MOST_BYTES // (first_planes.nbytes + first_rows.nbytes + 16 * most_nodes)))
+    width = max(1, min(width, _MOST_BYTES // (first_planes.nbytes + first_rows.nbytes + 80 * most_nodes)))
     positions = np.zeros(width, dtype=greedy.POSITION)
     planes, rows = (np.empty((width, *first.shape), dtype=first.dtype) for first in goal.start)
     sets, levels = np.zeros((width, 3, planes.shape[3]), np.uint64), np.zeros((width, wires + wires % 2), np.int32)
@@ -116,12 +116,11 @@ def synthesized(
     tastes = np.array([(*taste[1:], goal.ordered)], dtype=greedy.TASTE)
     gains = (2 / np.arange(wires + 2, 0, -1)) ** np.array([[taste.focus], [1.0]])
     merits = np.ascontiguousarray(np.cumsum(gains, axis=1)[:, ::-1])
-    log, nodes = np.empty((width * most_nodes + 1, 4), np.int32), np.empty((most_nodes + wires, 3), np.int32)
-    log[0] = 0
-    start, work = greedy.search(
-        *(positions, states, planes, rows, sets, levels, tastes, merits, _URGENCIES),
-        *(most_gates, halt, rng, np.empty(wires + 1, dtype=np.int32)),
-        *(np.zeros(size, dtype=greedy.MOVE) for size in (width, taste.rivals, taste.pairs)),
-        *(np.empty(16), np.full((8 << width.bit_length(), 2), np.nan), log, nodes),
-    )
+    log = np.empty(((width + 1) * (most_nodes + 4 * len(goal.rotations) + wires + 3), 4), np.int32)
+    log[0], nodes = 0, np.empty((most_nodes + wires, 3), np.int32)
+    lists = np.empty(wires + 1, dtype=np.int32), np.empty(planes.shape[3], dtype=np.int32)
+    moves, rivals, pairs = (np.zeros(size, dtype=greedy.MOVE) for size in (width, taste.rivals, taste.pairs))
+    position = positions, states, planes, rows, sets, levels
+    scratch: Any = *lists, moves, rivals, pairs, np.empty(16), np.full((8 << width.bit_length(), 2), np.nan), log, nodes
+    start, work = greedy.search(*position, tastes, merits, _URGENCIES, most_gates, halt, rng, *scratch)
     return (None if start < 0 else nodes[start:].copy()), work

@@ -179,7 +179,7 @@ def _shortest_spellings(names: Collection[str]) -> dict[Clifford, tuple[Morphism
     letters: dict[Clifford, tuple[Morphism, ...]] = {}
     rows = [row for row in TABLE.values() if row.qiskit in names and row.qubits == 1]
     for row in sorted(rows, key=lambda row: row.angles):
-        for angles in itertools.product((0, pi / 2, pi, -pi / 2), repeat=row.angles):
+        for angles in itertools.product((0 * pi, pi / 2, pi, -pi / 2), repeat=row.angles):
             if not (word := _word_of(row(*angles))).turns:
                 letters.setdefault(word.end, (row(*angles),))
     steps = [(1, *letter) for letter in letters.items()]

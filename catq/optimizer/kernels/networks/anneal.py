@@ -143,7 +143,7 @@ def _around(ports: Ports, port: int, time: float) -> tuple[int, int]:
 
 
 @helper
-def _slide(ports: Ports, port: int, squeeze: Squeeze, flows: Flows, rng: Words) -> None:
+def _slide(ports: Ports, port: int, squeeze: Squeeze, flows: Flows | None, rng: Words) -> None:
     """Move a node to a random time, past gates that commute with it."""
     since, until = _room(ports, port)
     if ports[port].tag == GATE:
@@ -152,21 +152,28 @@ def _slide(ports: Ports, port: int, squeeze: Squeeze, flows: Flows, rng: Words) 
     time = since + (until - since) * uniform(rng)
     if not since < time < until:
         return
-    (growth, pressure), was, old = squeeze, ports[port].time, 0.0
-    a = b = stop_a = stop_b = port
-    judged = pressure > 0 and ports[port].tag == GATE
-    if judged:
-        (a, stop_a), (b, stop_b) = _around(ports, port, time), _around(ports, port + 1, time)
-        judged = ports[a].next != ports[stop_a].prev or ports[b].next != ports[stop_b].prev
-        old = depth.carry(ports, flows, a, b, stop_a, stop_b, BEFORE, growth) if judged else 0.0
-    for goal in (time, was):
-        for side in range(port, port + 1 + (ports[port].tag == GATE)):
-            _move(ports, side, goal)
-        if not judged:
+    if flows is not None:  # noqa: SIM102 - Numba drops the branch only if this test stands alone.
+        if ports[port].tag == GATE and _slide_if_shallow(ports, port, time, squeeze, flows, rng):
             return
+    for side in range(port, port + 1 + (ports[port].tag == GATE)):
+        _move(ports, side, time)
+
+
+@helper
+def _slide_if_shallow(ports: Ports, port: int, time: float, squeeze: Squeeze, flows: Flows, rng: Words) -> bool:
+    """Move a gate, and back again if it adds too much depth. False, and nothing is done, if it would pass no node."""
+    (a, stop_a), (b, stop_b) = _around(ports, port, time), _around(ports, port + 1, time)
+    if ports[a].next == ports[stop_a].prev and ports[b].next == ports[stop_b].prev:
+        return False
+    growth, pressure = squeeze
+    old = depth.carry(ports, flows, a, b, stop_a, stop_b, BEFORE, growth)
+    for goal in (time, ports[port].time):
+        for side in range(port, port + 2):
+            _move(ports, side, goal)
         if depth.accepts(old, depth.carry(ports, flows, a, b, stop_a, stop_b, BEFORE, growth), pressure, rng):
             break
     depth.carry(ports, flows, stop_a, stop_b, a, b, AFTER, growth)
+    return True
 
 
 @helper
@@ -238,13 +245,13 @@ def anneal(
     seen: np.ndarray,
     items: np.ndarray,
     odds: Floats,
-    flows: Flows,
+    flows: Flows | None,
     running: Floats,
 ) -> float:
     """Sweep forth and back at one temperature. Leaves the cheapest network in `best`, and returns its cost.
 
     A gate between wires at distance d costs `prices[d]`, and their sum is multiplied by the depth to the power
-    `haste`. `steps` and `distance` are as in `resample`.
+    `haste`. `steps` and `distance` are as in `resample`. If `flows` is None, nothing about depth is even compiled.
     """
     least, gates, layers, manner = np.inf, 0.0, 0, manners[0]
     haste = manner.haste
@@ -252,7 +259,7 @@ def anneal(
         nodes = order[: reorder(ports, wires, order, rng)]
         if sweep % 2 == 0:
             cost = gates = _cost(ports, nodes, distance, prices)
-            if haste:
+            if flows is not None:
                 layers = depth.layers_of(ports, wires, nodes, running)
                 cost *= layers**haste
             if cost <= least:
@@ -261,10 +268,11 @@ def anneal(
                     best[index] = ports[index]
             if sweep == 2 * sweeps or halt[0] or not cost:
                 break
-        squeeze = (min(_GROWTH, depth.steepest(layers)), 0.0)
-        if haste:
-            length = depth.measure(ports, wires, nodes, flows, running, squeeze[0])
-            squeeze = (squeeze[0], -np.log(steps[1, 0, 1]) * haste * gates / length)
+        squeeze = (0.0, 0.0)
+        if flows is not None:
+            growth = min(_GROWTH, depth.steepest(layers))
+            length = depth.measure(ports, wires, nodes, flows, running, growth)
+            squeeze = (growth, -np.log(steps[1, 0, 1]) * haste * gates / length)
         _hop(ports, wires, nodes, manner.ordered, labels, seen, rng)
         for port in nodes:
             if uniform(rng) < manner.slides:

@@ -18,7 +18,7 @@ from catq.support.jit import helper
 
 Flows = NDArray[np.float64]
 Squeeze = tuple[float, float]
-"""`growth`, and the energy of one unit of the total's logarithm. If that is 0, depth is not looked at."""
+"""`growth`, and the energy of one unit of the total's logarithm."""
 BEFORE, AFTER = 0, 1
 _LEAST = 1e-290
 """What a chain weighs at first. The weights use the whole range of a float."""

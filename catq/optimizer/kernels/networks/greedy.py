@@ -265,6 +265,7 @@ def search(
     halt: NDArray[np.uint8],
     rng: Words,
     wires: Indices,
+    words: Indices,
     moves: np.ndarray,
     rivals: np.ndarray,
     pairs: np.ndarray,
@@ -280,6 +281,7 @@ def search(
 
     The first arrays have an entry for each position of the beam, and `states` views those same arrays as words.
     `urgencies[k]` is that of a rotation with k blockers. One with more is not watched.
+    Positions that die have logged their nodes too, so the beam narrows to one position when the log is nearly full.
     """
     taste, rotations, count = tastes[0], rows.shape[1] - 2 * planes.shape[1], 1
     positions[0].heaviest, positions[0].homing, work = _ANY, -1, 0
@@ -287,6 +289,8 @@ def search(
         watch(planes[0], rows[0], sets[0], row, taste.homing, levels[0], merits)
     for step in range(most_gates + 1):
         offers = 0
+        if log[0, 0] + 2 * len(moves) * (rotations + 1) + len(nodes) >= len(log):
+            moves = moves[:1]
         for at in range(count):
             position, own_planes, own_rows, own_sets, own_levels = (
                 positions[at],
@@ -312,9 +316,13 @@ def search(
             for place in range(listed):
                 pairs[place].origin = max(own_levels[pairs[place].a], own_levels[pairs[place].b])
                 earliest = min(earliest, pairs[place].origin)
+            live = 0
+            for word in range(len(words)):
+                words[live] = word
+                live += own_sets[WATCHED, word] != 0
             for place in range(listed):
                 pair = pairs[place]
-                work += _PAIR_WORK + weigh(own_planes, own_rows, own_sets, pair.a, pair.b, sums)
+                work += _PAIR_WORK + weigh(own_planes, own_rows, own_sets, words[:live], pair.a, pair.b, sums)
                 delay = position.delay + scale * taste.haste * (pair.origin - earliest)
                 delay += scale * taste.deepening * (pair.origin >= position.depth)
                 left = np.uint64(pair.axes)

@@ -197,7 +197,7 @@ def _travel(ports: Ports, a: Tail, b: Tail, goal: int, now: float, until: float,
 
 @helper
 def _place(
-    ports: Ports, flows: Flows, item: np.record, a: Tail, b: Tail, until: float, rng: Words
+    ports: Ports, flows: Flows | None, item: np.record, a: Tail, b: Tail, until: float, rng: Words
 ) -> tuple[Tail, Tail, float]:
     """Append an item, as no port, one or two, and return also the time that this takes up to."""
     port, now = int(item.port), ports[item.port].time
@@ -216,7 +216,8 @@ def _place(
         ports[port].tag = ports[port + 1].tag = GATE
         ports[port].time = ports[port + 1].time = now
         insert(ports, far, 1, port + 1)
-        flows[port + 1, BEFORE], flows[port + 1, AFTER] = flows[far, BEFORE], flows[far, AFTER]
+        if flows is not None:
+            flows[port + 1, BEFORE], flows[port + 1, AFTER] = flows[far, BEFORE], flows[far, AFTER]
     if on_second:
         b = _extend(ports, b, port, on_second, 0)
     return a, b, now
@@ -232,7 +233,7 @@ def resample(
     steps: Floats,
     free_start: bool,
     squeeze: Squeeze,
-    flows: Flows,
+    flows: Flows | None,
     items: np.ndarray,
     odds: Floats,
     rng: Words,
@@ -274,7 +275,8 @@ def resample(
             if _join(ports, items, count):
                 items[spent].spent = item.port
                 spent, joined = spent + 1, True
-                bypass += flows[item.port ^ 1, BEFORE] * flows[item.port ^ 1, AFTER]
+                if flows is not None:
+                    bypass += flows[item.port ^ 1, BEFORE] * flows[item.port ^ 1, AFTER]
                 continue
         count += 1
     end, goal = min(ports[a].time, ports[b].time), _STATE[za, xa]
@@ -290,7 +292,7 @@ def resample(
     traded = free_start and uniform(rng) * odds[0, opening] > step[0, opening]
     if not (changed or joined or traded or own_steps > STEPS[state, goal] or uniform(rng) < 0.1):
         return
-    if pressure:
+    if flows is not None:
         old = carry(ports, flows, head_a, head_b, a, b, BEFORE, growth)
         flow_a, flow_b = flows[ports[head_a].next, BEFORE], flows[ports[head_b].next, BEFORE]
         flow_a, flow_b, new = _share(items, count, goal, flows, flow_a, flow_b, growth)
@@ -317,6 +319,6 @@ def resample(
             tail_a, tail_b, now = _place(ports, flows, items[index], tail_a, tail_b, until, rng)
     for (last, z, x), port, new_z, new_x in ((tail_a, a, za, xa), (tail_b, b, zb, xb)):
         follow(ports, last, port, code_of(new_z, z, x) | code_of(new_x, z, x) << 2)
-    if pressure:
+    if flows is not None:
         carry(ports, flows, head_a, head_b, a, b, BEFORE, growth)
         carry(ports, flows, a, b, head_a, head_b, AFTER, growth)

@@ -152,15 +152,17 @@ def apply(
 
 
 @helper
-def weigh(planes: Words, rows: np.ndarray, sets: Words, a: int, b: int, sums: NDArray[np.float64]) -> int:
+def weigh(
+    planes: Words, rows: np.ndarray, sets: Words, live: Indices, a: int, b: int, sums: NDArray[np.float64]
+) -> int:
     """For each two codes on these wires, the gains of the rows that have both, or the losses of those with one.
 
-    Returns how many rows that is.
+    Returns how many rows that is. `live` lists the words that have a watched row.
     """
     met = 0
     for codes in range(16):
         sums[codes] = 0
-    for word in range(sets.shape[1]):
+    for word in live:
         za, xa, zb, xb = planes[a, 0, word], planes[a, 1, word], planes[b, 0, word], planes[b, 1, word]
         left, both = (za | xa | zb | xb) & sets[WATCHED, word], (za | xa) & (zb | xb)
         met += ones_in(left)
