@@ -1,5 +1,7 @@
 """Public functions take a Qiskit circuit or a `Path` where they take a morphism."""
 
+from pathlib import Path
+
 import pytest
 
 import catq
@@ -42,9 +44,12 @@ def test_lists_run_it(flip):
 
 
 @pytest.mark.parametrize("build", [lambda x: Subroutine("f", x), lambda x: Repeat(x, 2), If, lambda x: If(Id(1), x)])
-def test_a_term_says_how_to_convert_its_parts(build, flip):
-    with pytest.raises(CatqError, match="from_qiskit"):
-        build(flip)
+def test_a_term_takes_a_qiskit_circuit_and_says_how_to_read_a_file(build, flip):
+    if isinstance(flip, Path):
+        with pytest.raises(CatqError, match=r"catq\.load"):
+            build(flip)
+    else:
+        assert catq.prove(build(flip), build(X))
 
 
 def test_within_still_places_a_gate():

@@ -47,6 +47,8 @@ def test_every_entry_point_loads(installed):
     assert {point.group for point in wheel.entry_points if point.name == "catq" and callable(point.load())} == {
         "console_scripts",
         "qiskit.transpiler.init",
+        "qiskit.transpiler.layout",
+        "qiskit.transpiler.routing",
         "qiskit.transpiler.optimization",
     }
 

@@ -26,7 +26,7 @@ def test_stdin_to_stdout(cli, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TOFFOLI.encode("utf-16"))))
     assert cli("convert", "-", "-", "--to", "qc") == (
         0,
-        ".v q0 q1 q2\n.i q0 q1 q2\n\nBEGIN\nX q0\ntof q0 q1 q2\nEND\n",
+        ".v q0 q1 q2\n.i q0 q1 q2\n.o q0 q1 q2\n\nBEGIN\nX q0\ntof q0 q1 q2\nEND\n",
         "",
     )
 

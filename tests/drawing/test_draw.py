@@ -203,7 +203,7 @@ def test_a_long_circuit_is_cut_short_in_the_zx_view_and_is_not_reduced():
 @pytest.mark.parametrize(
     ("circuit", "options", "message"),
     [
-        ("a.qasm", {}, "catq.load"),
+        ("a.qasm", {}, "a.qasm: cannot read it"),
         (H, {"view": "3d"}, "the view is one of"),
         (H, {"gates": 0}, "gates is a whole number"),
         (H, {"width": 1.5}, "width is a whole number"),

@@ -191,7 +191,7 @@ def test_ctrl_c_stops_it():
     [
         ((H, catq.Measure), {}, "cannot compare"),
         ((Heap(1), Discard(1)), {}, "cannot compare"),
-        ((H, "h.qasm"), {}, "catq.load"),
+        ((H, "h.qasm"), {}, "h.qasm: cannot read it"),
         ((H, H), {"seconds": -1}, "seconds"),
         ((H, H), {"tolerance": float("nan")}, "tolerance"),
         ((H, H), {"classical": True}, "as functions"),

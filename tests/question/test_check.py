@@ -32,7 +32,7 @@ def test_a_changed_gate_in_a_file_is_rejected(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "upgrade catq"),
+        ({"version": 3}, "upgrade catq"),
         ({"format": "other"}, "not a catq proof"),
         ({"circuits": [["Gate", ["Nope"], []]]}, "malformed"),
         ({"circuits": [["Compose", [], [0, 0]]]}, "before it is defined"),

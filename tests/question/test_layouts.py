@@ -2,6 +2,7 @@
 
 import logging
 import random
+import re
 
 import pytest
 from qiskit import QuantumCircuit, transpile
@@ -101,7 +102,7 @@ def test_the_proof_of_a_dynamic_export_is_about_its_file(cli, tmp_path, suffix):
     a.write_text(f"{HEAD}qreg q[3]; creg c[1]; h q[0]; measure q[0] -> c[0]; {ifs}")
     assert cli("export", a, "--backend", "fake_torino", "--effort", "fast", "--proof", proof, "-o", b).status == 0
     assert cli("check", proof, a, b).status == 0
-    b.write_text(b.read_text().replace("== 1", "== 0", 1))
+    b.write_text(re.sub("== ?1", "==0", b.read_text(), count=1))
     assert cli("check", proof, a, b).status == 1
 
 

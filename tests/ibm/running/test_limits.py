@@ -65,7 +65,7 @@ def test_the_least_busy_device_has_the_instructions_that_the_circuit_needs(servi
     source.measure(0, 0)
     assert run(source, "least_busy").counts == {"0": 50}
     monkeypatch.setattr(type(service.backends()[0]), "operation_names", ["rz", "sx", "cx", "measure"])
-    with pytest.raises(CatqError, match="no device of your account is online with .*'if_else'"):
+    with pytest.raises(CatqError, match=r"no device of your account is online with .*'if_else'"):
         run(source, "least_busy")
 
 
