@@ -10,7 +10,6 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from numpy.typing import NDArray
 
 from catq.checker.matrices.runs import ROUNDING, Array
 from catq.checker.senses import Rejected
+from catq.prover.products import tensor
 
 _WIDEST = 62
 _NOTHING = 1e-10
@@ -88,7 +88,7 @@ class Clusters:
         keys, rows = np.unique(keys, return_inverse=True) if others else (keys[:1], 0)
         table = np.zeros((len(keys), 2 ** len(lines)), dtype=complex)
         table[rows, columns] = whole.amplitudes
-        basis = reduce(np.kron, (self._basis.get(line, _IDLE) for line in lines))
+        basis = tensor(self._basis.get(line, _IDLE) for line in lines)
         return _Cluster(tuple(others), keys, table[:, 0]), table @ basis.T
 
     def _joined(self, clusters: Iterable[_Cluster]) -> _Cluster:

@@ -117,7 +117,7 @@ class Zipper:
         self._take(0, first)
         self._take(1, second)
         if turns:
-            self.error += passing_z(self.windows[0][ours.lines[0]], *ours.lines, *theirs.lines, -1 if is_turned else 1)
+            self.error += passing_z(self.windows[0][ours.lines[0]], ours.lines[0], theirs.lines[0], 1 - 2 * is_turned)
         for pair in () if turns else zip(ours.lines, theirs.lines, strict=True):
             self._straighten(*pair, absorbs=ours.fence)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import re
 from typing import Any
 
@@ -11,7 +12,12 @@ from qiskit.circuit.classical import expr
 from catq.formats.qiskit.expressions import NoMeaning
 from catq.support.errors import CatqError
 
-_FUNCTIONS = {"+": expr.add, "-": expr.sub, "*": expr.mul, "/": expr.div}
+_FUNCTIONS = {ast.Add: expr.add, ast.Sub: expr.sub, ast.Mult: expr.mul, ast.Div: expr.div}
+_UNITS = {unit: getattr(qc.Duration, unit) for unit in ("ns", "us", "ms", "s")} | {
+    "dt": lambda steps: qc.Duration.dt(round(steps))
+}
+_LITERAL = re.compile(rf"(?<![\w.])([\d.]+(?:[eE][+-]?\d+)?)\s*({'|'.join(_UNITS)})\b")
+"""With `5ns` spelled as `ns(5)`, a duration is an expression of Python."""
 _SIGNS = {"ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/"}
 
 
@@ -50,22 +56,18 @@ class Stretches:
 
     def duration(self, text: str) -> Any:
         """The expression that `duration_text` gives this text for."""
-        from catq.formats.qasm.syntax3 import parse
-
         try:
-            return self._value(parse(f"delay[{text}] $0;")[0].duration)
-        except (TypeError, AttributeError, LookupError, CatqError):
+            return self._value(ast.parse(_LITERAL.sub(r"\2(\1)", text), mode="eval").body)
+        except (SyntaxError, RecursionError, ValueError, TypeError, AttributeError, LookupError):
             raise CatqError(f"Qiskit cannot hold the duration {text!r:.60}; write OpenQASM 3 (.qasm3)") from None
 
     def _value(self, node: Any) -> Any:
-        kind = type(node).__name__
-        if kind == "BinaryExpression":
-            return _FUNCTIONS[node.op.name](self._value(node.lhs), self._value(node.rhs))
-        if kind == "UnaryExpression" and node.op.name == "-":
-            return expr.mul(-1.0, self._value(node.expression))
-        if kind == "Identifier":
-            return self.known.setdefault(node.name, expr.Stretch.new(node.name))
-        if kind == "DurationLiteral":
-            unit = node.unit.name
-            return expr.lift(getattr(qc.Duration, unit)(round(node.value) if unit == "dt" else node.value))
+        if isinstance(node, ast.BinOp):
+            return _FUNCTIONS[type(node.op)](self._value(node.left), self._value(node.right))
+        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+            return expr.mul(-1.0, self._value(node.operand))
+        if isinstance(node, ast.Name):
+            return self.known.setdefault(node.id, expr.Stretch.new(node.id))
+        if isinstance(node, ast.Call):
+            return expr.lift(_UNITS[ast.unparse(node.func)](ast.literal_eval(node.args[0])))
         return expr.lift(node.value)

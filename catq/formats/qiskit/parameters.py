@@ -38,7 +38,8 @@ def respelled(read: Morphism, written: Morphism, source: Morphism) -> Morphism:
     A non-linear expression is one symbol, so its negative or a sum with it comes back as another. Only the
     expressions of the `source` are trusted to say what the symbols of `written` stand for.
     """
-    own, writer, meant = {name: name for name in source.symbols}, Parameters(), dict[str, Angle]()
+    own: dict[str, Any] = {name: name for name in source.symbols}
+    writer, meant = Parameters(), dict[str, Angle]()
     for node in walk(written):
         for angle in node.angles if isinstance(node, Gate) else [node.phase] if isinstance(node, Netlist) else ():
             if all(name in own for name in angle.symbols) and not all(name.free for name, _ in angle.terms):

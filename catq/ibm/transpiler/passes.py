@@ -88,7 +88,7 @@ class BeforeRouting(TransformationPass):
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         pipeline, source = self.pipeline, dag_to_circuit(dag)
-        body, swaps = self._unfolded(source), []
+        body, swaps = self._unfolded(source), list[tuple[Any, Any]]()
         if pipeline.level > 1 and pipeline.config.routing_method != "none":
             body, swaps = _swaps_last(body)
         found = []

@@ -33,8 +33,9 @@ from catq.optimizer.approximation.options import PRICE, allotted, options, typic
 from catq.optimizer.context import Context
 from catq.optimizer.euler import product
 from catq.optimizer.gatesets.gate_set import CLIFFORD_T
+from catq.optimizer.merging import cancel
 from catq.optimizer.parts import in_blocks, with_chains
-from catq.optimizer.passes.merge import cancel, merged_tape
+from catq.optimizer.passes.merge import merged_tape
 from catq.optimizer.reversible.whole import TOFFOLIS
 from catq.optimizer.words import Speller, Word
 from catq.support.errors import CatqError

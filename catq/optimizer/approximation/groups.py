@@ -10,6 +10,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from catq.algebra.netlists.tape import CX, EIGHTHS, FENCE, H, P, Tape, TapeGate, X, undone
 from catq.checker.paulis.tableau import ones
@@ -90,7 +91,7 @@ class Grouping:
             while waiting and waiting[0].place == at:
                 group = waiting.popleft()
                 if group.members == [at]:
-                    around, wire, run = [], gate[1], [(P, 0, gate[2])]
+                    around, wire, run = list[Any](), gate[1], [(P, 0, gate[2])]
                 else:
                     around, wire = _onto_one_wire(tableau, *group.paulis)
                     run = [each for member in group.members for each in self._turn(member, tableau, wire)]

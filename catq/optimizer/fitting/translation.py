@@ -18,6 +18,7 @@ from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import CX, U3, PhasedU, Rzz, U, X, rotation
 from catq.algebra.terms.morphism import Morphism, Placed, as_controlled
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step, abridged
 from catq.checker.senses import Claim, Sense
 from catq.checker.steps.pauli import compare
@@ -26,7 +27,7 @@ from catq.optimizer.euler import fitted, product
 from catq.optimizer.gatesets.entanglers import CX_FROM, TOFFOLI_FROM, ZZ_FROM
 from catq.optimizer.gatesets.gate_set import GateSet, Inexpressible
 from catq.optimizer.numerical import Allowance
-from catq.optimizer.parts import Parts, in_blocks, with_chains
+from catq.optimizer.parts import in_blocks, with_chains
 from catq.optimizer.phases import phase_between
 from catq.optimizer.words import EIGHTH, Word
 from catq.support.limits import MAX_GATES, require

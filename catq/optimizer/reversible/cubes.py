@@ -21,11 +21,11 @@ from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import H, X, Z
 from catq.algebra.terms.morphism import Morphism, Placed, as_controlled
 from catq.analysis.controlled_gates import is_diagonal, with_gates
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.checker.senses import Claim, Rejected, Sense
 from catq.checker.steps import heap
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts
 from catq.optimizer.reversible.whole import lower_but_toffolis, opening, with_hadamards_pushed
 
 _LOOK_BACK = 64

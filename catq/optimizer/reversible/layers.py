@@ -22,11 +22,11 @@ from catq.algebra.terms.angles import pi
 from catq.algebra.terms.gates import CCX, CCZ, CX, CZ, X, Z
 from catq.algebra.terms.morphism import Morphism, Placed
 from catq.analysis.controlled_gates import with_gates
+from catq.analysis.parts import Parts
 from catq.checker.paulis.tableau import ones
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 from catq.optimizer.multicontrol import conjugated
-from catq.optimizer.parts import Parts
 from catq.optimizer.reversible.whole import lower_but_toffolis, opening, windows, with_hadamards_pushed
 from catq.optimizer.tcount import cubic, fields, layers
 from catq.optimizer.tcount.binary import Span

@@ -15,9 +15,10 @@ from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import CCX, CCZ, CX, CZ, RC3X, RCCX, SX, H, RC3Xdg, SXdg, X, Z
 from catq.algebra.terms.morphism import Morphism, Placed, as_controlled
 from catq.analysis.controlled_gates import with_gates
+from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.parts import Parts, alternating
+from catq.optimizer.parts import alternating
 from catq.optimizer.passes.merge import merged_tape
 from catq.optimizer.tcount.windows import evenly_cut
 from catq.support.limits import MAX_GATES, require

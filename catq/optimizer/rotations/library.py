@@ -48,7 +48,7 @@ class Library:
     def synthesized(self, piece: Netlist, tolerance: float) -> Netlist:
         """A plain unitary netlist anew: lowered, with its phase, and with no more CX unless depth is the cost."""
         tape = Tape.of(piece)
-        if _fits(np.count_nonzero(tape.rotations), tape.width):
+        if _fits(int(np.count_nonzero(tape.rotations)), tape.width):
             found = [self._written(*each, tolerance) for each in self._forms(tape, tolerance)]
             tape = min(found if self._context.cost == "depth" else [*found, tape], key=_gates)
         return cancel(tape).to_netlist(clifford_t=len(tape.angles) == len(EIGHTHS))

@@ -28,7 +28,7 @@ def chained(goal: Goal, solve: Callable[[Goal], Indices]) -> Indices | None:
     dense = [_is_dense(goal.rotations[rows]) for rows in runs]
     if 2 * sum(len(rows) for rows, chain in zip(runs, dense, strict=True) if chain) <= len(goal.rotations):
         return None
-    pieces, waiting, every = [], list[int](), np.arange(goal.wires)
+    pieces, waiting, every = list[Indices](), list[int](), np.arange(goal.wires)
     for rows, chain in [*zip(runs, dense, strict=True), ([], True)]:
         if not chain:
             waiting += rows

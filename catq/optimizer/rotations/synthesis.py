@@ -16,10 +16,10 @@ from catq.optimizer.rotations import layers, listing, parities
 
 _TASTES = (Taste(3.0, 0.1), Taste(1.5, 0.1), Taste(2.5, 0.35), Taste(2.0, 0.05), Taste(4.0, 0.15), Taste(1.2, 0.25))
 """Which one suits a Hamiltonian shows in a narrow beam."""
-_BEAM_WORK = 60_000
+_BEAM_WORK = 45_000
 """The work of the wide beam, for each rotation, at normal effort."""
 _WIDEST_BEAM = 256
-_SWEEPS = 160
+_SWEEPS = 128
 _BLOCK_WIDTH, _BLOCK_SWEEPS = 24, 320
 _CLEAR_LEAD = 0.85
 """A start from layers or chains that costs this share of a greedy one is not caught up with."""
@@ -31,7 +31,7 @@ class Synthesis(Job):
     seed: tuple[int, ...]
     work: float = 0.0
     """In budgets of normal effort. With none, the best start is the result."""
-    haste: float = 0.15
+    haste: float = 0.17
     """The cost is the number of gates times their depth to this power."""
     second: bool = False
     """The second search of two takes the other kind of start where they are close, and builds from the other end."""
@@ -51,7 +51,7 @@ def synthesize(job: Synthesis) -> Indices:
 def _annealed(start: Indices, goal: Goal, sweeps: int, job: Synthesis, rng: np.ndarray) -> Indices:
     if not sweeps or job.stopped:
         return start
-    cooling = Cooling(sweeps, haste=job.haste, ordered=goal.ordered, slides=0.5, resamples=0.4, end=1.6)
+    cooling = Cooling(sweeps, haste=job.haste, ordered=goal.ordered, slides=0.6, resamples=0.7, end=1.6)
     ports = listing.laid(start, goal.wires, np.arange(len(goal.rotations), dtype=np.int32))
     return listing.listed(annealed(ports, goal.wires, cooling, job, rng)[0], goal.wires, rng)
 

@@ -22,7 +22,7 @@ from catq.optimizer.tcount.cubic import Term
 _SMALLEST, _LARGEST = 2, 32
 _LARGEST_RESIDUE = 10
 _TRIES = 24
-_TAYLOR = ([], [[0]], [[0], [1], [0, 1]], [[0], [1], [0, 1], [2], [0, 2]])
+_TAYLOR: tuple[list[list[int]], ...] = ([], [[0]], [[0], [1], [0, 1]], [[0], [1], [0, 1], [2], [0, 2]])
 """For a product modulo t, t² or t³: the sums of coefficients that are multiplied."""
 
 

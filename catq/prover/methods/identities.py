@@ -35,4 +35,4 @@ def identities(problem: Problem) -> Iterator[Finding]:
         if is_done:
             break
     if any(chains):
-        yield from problem.through(*chains, methods=("pauli", "remainder") if is_done else ("remainder",))
+        yield from problem.through(chains[0], chains[1], methods=("pauli", "remainder") if is_done else ("remainder",))

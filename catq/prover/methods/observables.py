@@ -9,6 +9,7 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from catq.algebra.netlists.normal_form import dilate
 from catq.algebra.netlists.tape import FENCE, P, Tape
@@ -85,7 +86,7 @@ class _Pullback:
                 terms[pauli] += weight * (turn.real - 1)
                 sign = (-1) ** (axis >> width & pauli).bit_count()
                 terms[pauli ^ axis] = terms.get(pauli ^ axis, 0) + weight * turn.imag * factor * sign
-        place, result = {line: at for at, line in enumerate(self.frame.inputs)}, defaultdict(float)
+        place, result = {line: at for at, line in enumerate(self.frame.inputs)}, defaultdict[Any, float](float)
         for pauli, weight in terms.items():
             if all(line in place for line in ones(pauli & low)):
                 x, z = (sum(1 << place[n] for n in ones(mask) if n in place) for mask in (pauli & low, pauli >> width))

@@ -31,7 +31,7 @@ def windows(problem: Problem) -> Iterator[Finding]:
                 yield [Step("windows", problem.right, data, note="small windows cancel")]
     elif any(isinstance(op, If | Switch) for op in zipping.state.netlists[0].ops):
         if any(chains := rerouted(problem, zipping)):
-            yield from problem.through(*chains, methods=("windows",))
+            yield from problem.through(chains[0], chains[1], methods=("windows",))
         raise Rejected("a window does not close")
     concrete, values = problem.shared(numeric)
     state = (zipping if concrete is problem else zipped(concrete)).state

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from catq.checker.matrices.runs import Array, Run
 from catq.checker.senses import Claim, Rejected
 from catq.checker.steps.windows import Zipper
 from catq.prover.counterexample import Counterexample
+from catq.prover.products import tensor
 from catq.prover.windows.light_cone import EXACT, light_cone
 from catq.prover.windows.middle import Middle, Piece, spare_lines, split_runs
 from catq.prover.windows.trials import Trial, trials
@@ -66,7 +67,7 @@ def is_plain(state: Zipper) -> bool:
 def _local(found: Middle, piece: Piece, before: Sequence[Run]) -> Counterexample:
     rng, count = random.Random(0), len(piece.lines)
     words = [[letter] * count for letter in range(3)] + [rng.choices(range(6), k=count) for _ in range(20)]
-    distance, word = max((_moved(piece, reduce(np.kron, _STATES[word])), word) for word in words)
+    distance, word = max((_moved(piece, tensor(_STATES[word])), word) for word in words)
     makers = (np.array([[a, -b.conjugate()], [b, a]]) for a, b in _STATES[word])
     runs = [Run((line,), maker) for line, maker in zip(piece.lines, makers, strict=True)]
     past = set(piece.lines)
@@ -82,7 +83,7 @@ def _local(found: Middle, piece: Piece, before: Sequence[Run]) -> Counterexample
 
 def _moved(piece: Piece, state: Array) -> float:
     """The trace distance from a state to what the piece makes of it."""
-    vectors = np.linalg.qr(np.vstack([state, piece.kraus @ state]).T, mode="r")
+    vectors: Any = np.linalg.qr(np.vstack([state, piece.kraus @ state]).T, mode="r")
     signs = np.array([1] + [-1] * len(piece.kraus))
     return float(np.abs(np.linalg.eigvalsh(vectors * signs @ vectors.conj().T)).sum() / 2)
 

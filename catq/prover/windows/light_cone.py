@@ -33,8 +33,8 @@ def light_cone(runs: Iterable[Run], lines: Sequence[int], operators: Array) -> l
         if not inside:
             continue
         if len(run.lines) == 1:
-            axis = axes[run.lines[0]]
-            axes[run.lines[0]] = None if axis is None else run.matrix @ axis @ run.matrix.conj().T
+            before = axes[run.lines[0]]
+            axes[run.lines[0]] = None if before is None else run.matrix @ before @ run.matrix.conj().T
             cone.append(run)
             continue
         after = [_carried(run, at, axes[line] if line in axes else _own(run, at)) for at, line in enumerate(run.lines)]

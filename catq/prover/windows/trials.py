@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Collection, Iterator, Sequence
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ import numpy as np
 from catq.checker.matrices.runs import ROUNDING, Array, Run, applied
 from catq.checker.senses import Claim, Rejected
 from catq.prover.clusters import Clusters
+from catq.prover.products import tensor
 from catq.prover.windows.light_cone import light_cone, lines_of, undone
 from catq.prover.windows.middle import Piece
 
@@ -133,7 +133,7 @@ def _joined(runs: Sequence[Run]) -> list[Run]:
     """Each run on one line becomes a part of the next run on that line."""
     waiting, result = dict[int, Array](), []
     for run in runs:
-        matrix = run.matrix @ reduce(np.kron, (waiting.pop(line, np.eye(2)) for line in run.lines))
+        matrix = run.matrix @ tensor(waiting.pop(line, np.eye(2)) for line in run.lines)
         if len(run.lines) == 1:
             waiting[run.lines[0]] = matrix
         else:

@@ -9,6 +9,7 @@ import numpy as np
 
 from catq.checker.matrices.runs import Array, Run
 from catq.checker.senses import Claim
+from catq.prover.products import tensor
 from catq.prover.windows.light_cone import lines_of
 from catq.support.jit import hot_kernel
 
@@ -32,7 +33,7 @@ def density_after(runs: Sequence[Run], seen: Sequence[int], claim: Claim) -> tup
         lines, matrix, *_ = waiting.pop(min(ready, key=lambda at: sum(n not in bit for n in waiting[at].lines)))
         places = [bit.setdefault(line, len(bit)) for line in lines]
         if len(places) == 1:
-            places, matrix = [*places, int(not places[0])], np.kron(matrix, np.eye(2))
+            places, matrix = [*places, int(not places[0])], tensor([matrix, np.eye(2)])
         _apply(state[: max(4, 1 << len(bit))], matrix.astype(np.complex64), *places)
     places = [bit.setdefault(line, len(bit)) for line in seen]
     rows = np.array([sum((row >> at & 1) << p for at, p in enumerate(places[::-1])) for row in range(2 ** len(seen))])

@@ -10,7 +10,7 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from catq.checker.matrices.zipper import WIDEST_WINDOW, split
 from catq.checker.senses import Rejected
@@ -102,6 +102,7 @@ def _matched(state: Zipper, seed: Seed, slack: float) -> _Reached | None:
     """The run by itself, or with one of the other circuit, whichever widens no window and loses least."""
     start, run = _Reached(state), state.runs[seed[0]][seed[1]]
     others = [other for other in facing(state, seed) if is_ready(state, other)]
+    tries: list[list[Any]]
     if run.fence is not None:
         tries = [[(FENCE, *(number for _, number in sorted([seed, other])))] for other in others]
     elif len(run.lines) == 1:

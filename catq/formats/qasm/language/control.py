@@ -62,7 +62,10 @@ class Control:
         cases = [[self._values.integer(value) for value in values] for values, _ in node.cases]
         if len({value for case in cases for value in case}) < sum(map(len, cases)):
             raise CatqError("one value stands in two cases of this `switch`")
-        blocks = [*(block.statements for _, block in node.cases), node.default.statements if node.default else []]
+        blocks: list[Any] = [
+            *(block.statements for _, block in node.cases),
+            node.default.statements if node.default else [],
+        ]
         if isinstance(target, int) or target.is_known:
             value = target if isinstance(target, int) else target.number
             self._reading.block(blocks[next((at for at, case in enumerate(cases) if value in case), -1)])

@@ -144,7 +144,7 @@ def _applied(token: Token, *operands: _Text) -> _Text:
         return _Text(f"{whole}[{_count(operands[1]).text}]", "bool")
     if op in SHIFTS:
         return _joined(token, first if op in _KEPT.get(first.kind, ()) else first.cast("uint"), _count(operands[1]))
-    return _binary(token, *operands) if first.width else _joined(token, *operands)
+    return _binary(token, *operands) if first.width else _joined(token, operands[0], operands[1])
 
 
 def _truth(value: int) -> _Text:

@@ -206,7 +206,7 @@ class Memory:
     @contextmanager
     def tentatively(self, failure: type[Exception]) -> Iterator[None]:
         """If the `failure` is raised, all that was done in here is undone."""
-        self._journals.append(journal := {})
+        self._journals.append(journal := dict[Any, Any]())
         program = Program()
         try:
             with self.apart() as program:
