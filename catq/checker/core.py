@@ -72,17 +72,19 @@ def check_proof(
     about: tuple[Morphism, Morphism] | None = None,
     tolerance: float | None = None,
     exact_phase: bool = False,
+    assuming: Sequence[tuple[Morphism, Morphism]] = (),
 ) -> CheckResult:
     """Accept or reject a proof, by its own standard or by the `tolerance` and `exact_phase` that its reader sets.
 
     With `about`, the chain starts and ends in those two circuits. They, and not the proof's ends, decide the sense.
+    The pairs in `assuming` are taken to be equal, with their global phases only if that sense has them.
     """
     try:
         a, b = about or (proof.left, proof.right)
         own = distance(proof.tolerance)
         wanted = own if tolerance is None else tolerance
         claim = Claim(_sense(proof, a, b, tolerance is not None, exact_phase), max(own, wanted), deadline)
-        chosen = _choices(proof.steps)
+        claim, chosen = claim.assuming(assuming), _choices(proof.steps)
         bound = _link(a, proof.left, claim, 1 in chosen) + _link(b, proof.right, claim, len(proof.steps) in chosen)
         bound += check_chain(proof.left, proof.steps, proof.right, claim, is_whole=True)
         return CheckResult(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -69,6 +69,8 @@ class Claim:
     tolerance: float = TOLERANCE
     deadline: float = math.inf
     """The `time.monotonic()` at which a long step gives up, by calling `keep_time`."""
+    assumed: tuple[tuple[Morphism, Morphism, bool], ...] = ()
+    """Pairs of circuits that are taken to be equal, and whether their global phases are too."""
 
     @property
     def exact_phase(self) -> bool:
@@ -77,6 +79,9 @@ class Claim:
     @property
     def classical(self) -> bool:
         return self.sense == Sense.FUNCTION
+
+    def assuming(self, pairs: Iterable[tuple[Morphism, Morphism]]) -> Claim:
+        return replace(self, assumed=tuple((a, b, self.exact_phase) for a, b in pairs))
 
     def keep_time(self) -> None:
         if time.monotonic() > self.deadline:
@@ -101,7 +106,8 @@ class Claim:
             sense, tolerance = Sense.CHANNEL, 0.0
         else:
             raise Rejected(f"it cannot show that these circuits are {self.sense.words}")
-        return self if (sense, tolerance) == (self.sense, self.tolerance) else Claim(sense, tolerance, self.deadline)
+        is_same = (sense, tolerance) == (self.sense, self.tolerance)
+        return self if is_same else replace(self, sense=sense, tolerance=tolerance)
 
     def of_part(self) -> Claim:
         """What a part needs among other gates, garbage and assertions. They may feed it superpositions."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -19,6 +19,7 @@ from catq.checker.proof import Proof
 from catq.formats.placement import Loaded
 from catq.question.conditionals import gate_by_gate, has_conditional
 from catq.question.exports import as_exported
+from catq.question.hypotheses import in_words, read_hypotheses
 from catq.question.pairs import NAMES, ask, is_unrouted, without_layout
 from catq.question.reading import NO_OPTIONS, Options, opaque_names, read, with_notes
 from catq.support.arguments import distance
@@ -35,6 +36,7 @@ def check(
     *,
     tolerance: float | None = None,
     exact_phase: bool = False,
+    assuming: Iterable[tuple[Any, Any]] = (),
 ) -> CheckResult:
     """Check a proof, or the proof in a file. The result is true if it is accepted, and else names the step that failed.
 
@@ -42,6 +44,7 @@ def check(
     `prove` or `export` would read them, and the result's `notes` list what that assumed.
     A proof states its own tolerance and sense of "equal". To set the standard yourself, give the largest distance
     that you accept as `tolerance`, and ask for the global phase with `exact_phase`.
+    A proof from hypotheses is accepted only if you give those pairs of circuits as `assuming`.
     """
     if isinstance(proof, str | os.PathLike):
         proof = Proof.load(proof)
@@ -50,16 +53,31 @@ def check(
         raise CatqError(f"check takes a Proof or the path of one, not a {type(proof).__name__}{advice}")
     if (a is None) != (b is None):
         raise CatqError("check takes both of the circuits that the proof is about, or neither")
-    return check_about(proof, None if a is None else (a, b), NO_OPTIONS, tolerance, exact_phase)
+    return check_about(proof, None if a is None else (a, b), NO_OPTIONS, tolerance, exact_phase, assuming)
 
 
 def check_about(
-    proof: Proof, circuits: tuple[Any, Any] | None, options: Options, tolerance: float | None, exact_phase: bool
+    proof: Proof,
+    circuits: tuple[Any, Any] | None,
+    options: Options,
+    tolerance: float | None,
+    exact_phase: bool,
+    assuming: Iterable[tuple[Any, Any]] = (),
 ) -> CheckResult:
     """The checker's result for the first reading of the circuits that the proof is about, with that reading's notes."""
     tolerance, exact_phase = None if tolerance is None else distance(tolerance), bool(exact_phase)
+    hypotheses = read_hypotheses(assuming)
+
+    def checked(about: tuple[Morphism, Morphism] | None, tolerance: float | None) -> CheckResult:
+        result = check_proof(proof, about=about, tolerance=tolerance, exact_phase=exact_phase, assuming=hypotheses)
+        return (
+            result
+            if result.sense is None
+            else replace(result, notes=(*result.notes, *in_words(hypotheses, result.sense)))
+        )
+
     if circuits is None:
-        return check_proof(proof, tolerance=tolerance, exact_phase=exact_phase)
+        return checked(None, tolerance)
     a, b = map(with_notes, circuits)
     options.require(*map(max, _widths(a), _widths(b)))
     refusal, allowed = CheckResult(False, reason=OTHER_CIRCUITS), proof.tolerance if tolerance is None else tolerance
@@ -70,7 +88,7 @@ def check_about(
             if moved > allowed:
                 continue
             limit = allowed - moved if moved else tolerance
-            result = check_proof(proof, about=about, tolerance=limit, exact_phase=exact_phase)
+            result = checked(about, limit)
             if result:
                 return replace(result, error_bound=result.error_bound + moved, notes=(*notes, *result.notes))
             if result.step:

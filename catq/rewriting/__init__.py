@@ -1,8 +1,8 @@
 """Rewriting circuits by the laws of FxC, modulo the monoidal axioms, with a checked proof of every result."""
 
+from catq.rewriting.files.library import law, shipped_laws
+from catq.rewriting.files.loading import load_laws, parse_laws
 from catq.rewriting.laws.law import Law, LawError
-from catq.rewriting.laws.library import law, shipped_laws
-from catq.rewriting.laws.loading import load_laws, parse_laws
 from catq.rewriting.laws.rotations import rotation_law
 from catq.rewriting.matching.finder import Match
 from catq.rewriting.strategies.calculation import Calculation

@@ -300,8 +300,10 @@ def _axiom(draw):
     name, width = draw.choice(sorted(internals.AXIOMS)), draw.one(1, 1, 2)
     style = (sketches.phases, lambda draw: CX) if name == "heap_preprocessing" else (*EXACT, *BOXED)
     names = inspect.signature(internals.AXIOMS[name]).parameters
-    values = {each: row("q" * width) if each == "n" else _value(draw, width, style) for each in names}
-    values = {each: value if each == "n" else _maybe_slipped(draw, value) for each, value in values.items()}
+    numbers = {"n": row("q" * width), "j": draw.randint(0, 3), "k": draw.randint(0, 3)}
+    values = {
+        each: numbers[each] if each in numbers else _maybe_slipped(draw, _value(draw, width, style)) for each in names
+    }
     return {"axiom": name}, values, internals.AXIOMS[name](**values)
 
 
@@ -355,6 +357,43 @@ def law(draw):
     after = first >> new @ beside >> last
     after = _maybe_slipped(draw, after) if draw.chance(0.4) else after
     return link("law", before, after, {"laws": [stated], "rewrites": [rewrite]})
+
+
+def _assumed(old, new, rest):
+    """The step from `old >> rest` to `new >> rest` by the hypothesis that the two ops are equal."""
+    inputs, outputs = ([[node, port] for port in range(len(old.dom))] for node in (-1, 0))
+    rewrite = {"law": 0, "values": {}, "backward": False, "gates": [0], "inputs": inputs, "outputs": outputs}
+    return Step("law", new >> rest, {"laws": [{"left": old, "right": new}], "rewrites": [rewrite]})
+
+
+def hypothesis(draw):
+    """An equation that nobody has assumed."""
+    old, new = (Subroutine(name, _value(draw, 1, EXACT)) for name in "ab")
+    return Link(old >> H, (_assumed(old, new if draw.slips() else old, H),))
+
+
+def induction(draw):
+    """Equal bodies have equal repetitions. A liar starts wrong, skips the start, or lets a body use what changes."""
+    width, times = draw.one(1, 1, 2), draw.one(0, 1, 2, 3, 5)
+    first = drawn(draw, draw.one(EXACT, SYMBOLIC), "q" * width, 3)
+    a, b = Box("a", width), Box("b", width)
+    one, other = first.netlist(), twin(draw, first, (*LOCAL, rephase)).netlist()
+    starts = {"a": Id(width), "b": _maybe_slipped(draw, Id(width)) if draw.chance(0.3) else Id(width)}
+    if draw.slips() and draw.chance(0.3):
+        one, other = one >> a, other >> a
+    again = [_assumed(a, b, one), Step("inside", b >> other, {"chains": [[1, direct(draw, other)]]})]
+    stages = [
+        {"values": starts, "facts": [[a, b, direct(draw, starts["b"])]]},
+        {"values": {"a": one, "b": other}, "times": times, "facts": [[a, b, again]]},
+    ]
+    if draw.slips() and draw.chance(0.3):
+        starts, stages = {"a": a, "b": b}, stages[1:]
+    counts = times, times + (draw.slips() and draw.chance(0.3))
+    before, after = (
+        internals.substitute(box >> Repeat(body, count), starts)
+        for box, body, count in zip((a, b), (one, other), counts, strict=True)
+    )
+    return link("induction", before, after, {"stages": stages, "exact_phase": draw.chance(0.5)})
 
 
 def diagram(draw):
@@ -427,8 +466,9 @@ MAKERS = {
     "dense": rewritten("dense", (UNITARY, EXACT, DYNAMIC, CLASSICAL), edits.REWRITES),
     "garbage": rewritten("garbage", STYLES, (commute, edits.waste, edits.waste, rephase), opened=0.9),
     "heap": rewritten("heap", (MONOMIAL, MEASURED, EXACT, ANY), (commute, *OPEN, edits.route), _flags("diagrams"), 0.8),
+    "induction": induction,
     "inside": inside,
-    "law": lambda draw: draw.one(law, law, law, diagram)(draw),
+    "law": lambda draw: draw.one(law, law, law, law, diagram, hypothesis)(draw),
     "order": order,
     "parts": parts,
     "path_sum": rewritten("path_sum", (EXACT, MONOMIAL, SYMBOLIC, DYNAMIC), edits.REWRITES, _order),
@@ -442,4 +482,4 @@ MAKERS = {
     "windows": rewritten("windows", (UNITARY, EXACT, DYNAMIC), (*LOCAL, edits.route, edits.waste, rephase), _moves),
 }
 if not hasattr(catq, "Unordered"):  # Release 1.
-    del MAKERS["order"]
+    del MAKERS["order"], MAKERS["induction"]

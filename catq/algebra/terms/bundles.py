@@ -12,8 +12,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from itertools import accumulate
 
-from catq.algebra.terms.morphism import Morphism, Wires, fold
+from catq.algebra.terms.morphism import Morphism, On, Wires, fold
 from catq.algebra.terms.objects import BIT, QUBIT, Ty, TyLike
+
+Widths = Mapping[str, int | str]
+"""What bundles stand for: each a number of qubits, or the kinds of a row of other wires."""
 
 _FIRST_BUNDLE = ord("Ā")
 
@@ -38,24 +41,31 @@ def Swap(upper: TyLike, lower: TyLike) -> Morphism:
     return Wires([*range(len(bottom), len(bottom) + len(top)), *range(len(bottom))], top @ bottom)
 
 
-def widened(wires: Ty, widths: Mapping[str, int]) -> Ty:
-    """The row with each bundle in `widths` replaced by that many qubits."""
-    return Ty("".join(QUBIT * widths[kind] if kind in widths else kind for kind in wires.kinds))
+def _row(kind: str, widths: Widths) -> str:
+    return row if isinstance(row := widths.get(kind, kind), str) else QUBIT * row
 
 
-def spread(wires: Ty, widths: Mapping[str, int]) -> list[range]:
+def widened(wires: Ty, widths: Widths) -> Ty:
+    """The row with each bundle in `widths` replaced."""
+    return Ty("".join(_row(kind, widths) for kind in wires.kinds))
+
+
+def spread(wires: Ty, widths: Widths) -> list[range]:
     """The places in `widened(wires, widths)` that each wire becomes."""
-    sizes = [widths.get(kind, 1) for kind in wires.kinds]
+    sizes = [len(_row(kind, widths)) for kind in wires.kinds]
     return [range(end - size, end) for size, end in zip(sizes, accumulate(sizes), strict=True)]
 
 
-def resized(term: Morphism, widths: Mapping[str, int]) -> Morphism:
-    """The term with each bundle in `widths` replaced by that many qubits."""
+def resized(term: Morphism, widths: Widths) -> Morphism:
+    """The term with each bundle in `widths` replaced. A netlist has no bundles."""
 
     def combine(node: Morphism, children: list[Morphism]) -> Morphism:
         if isinstance(node, Wires):
             places = spread(node.cod, widths)
             return Wires([place for target in node.targets for place in places[target]], widened(node.dom, widths))
+        if isinstance(node, On):
+            places = spread(node.dom, widths)
+            return On(children[0], [place for wire in node.wires for place in places[wire]], widened(node.dom, widths))
         return node._make([widened(item, widths) if isinstance(item, Ty) else item for item in node._record], children)
 
     return fold(term, combine) if widths else term

@@ -2,7 +2,8 @@
 
 Data: `laws` lists what is used. A law is {"axiom": name}, or {"left", "right", "steps"}: an equation between
 terms with boxes and symbols, and its proof, which is checked here. If it also has `fixing_zero`, the boxes
-of those names are assumed to take |0...0⟩ to itself, and its proof is one `cases` step.
+of those names are assumed to take |0...0⟩ to itself, and its proof is one `cases` step. With no `steps` it is a
+hypothesis, which the proof's reader or an `induction` step must assume, with its global phase if that counts here.
 
 `rewrites` lists the uses. Each has the number of its `law`, the `values` of that law's variables, whether it
 goes `backward`, and its place: `gates`, `inputs` and `outputs`, named as in `catq.checker.diagrams.graph`. `conditions`
@@ -12,7 +13,8 @@ With no rewrites, this says that the circuits are one diagram; see `catq.checker
 
 Sound because a proof holds for all unitaries in its boxes and all angles in its symbols, so both sides of an instance
 are the same tensor. Any circuit that results from exchanging them is then equal, even if the place is not convex.
-A place is never under a control, as it is made of whole gates.
+A place is never under a control, as it is made of whole gates. A hypothesis speaks of one value of each box and
+symbol, so a law that is given other values may not use any.
 """
 
 from __future__ import annotations
@@ -28,6 +30,7 @@ from catq.checker.core import check_chain
 from catq.checker.diagrams.axioms import AXIOMS, FIXING_ZERO, ON_CHANNELS, Sides, substitute, variables
 from catq.checker.diagrams.graph import OUTSIDE, Graph
 from catq.checker.diagrams.shapes import Diagram, Shapes
+from catq.checker.proof import abridged
 from catq.checker.schema import CHAIN, NUMBER, Maybe, Whole
 from catq.checker.senses import NO_FUNCTIONS, Claim, Rejected
 
@@ -46,7 +49,7 @@ DATA = {
     "rewrites": [
         {
             "law": NUMBER,
-            "values": {str: Morphism | Angle | Ty},
+            "values": {str: Morphism | Angle | Ty | int},
             "backward": bool,
             "conditions": Maybe({str: CHAIN}),
             "gates": [NUMBER],
@@ -58,7 +61,9 @@ DATA = {
 
 
 def check(before: Morphism, after: Morphism, data: Mapping[str, Any], claim: Claim) -> float:
-    shapes, laws = Shapes(), [_Law(law, claim.of_law()) for law in data["laws"]]
+    general = {rewrite["law"] for rewrite in data["rewrites"] if rewrite["values"]}
+    claims = claim.of_law(), claim.of_law().assuming(())
+    shapes, laws = Shapes(), [_Law(law, claims[at in general]) for at, law in enumerate(data["laws"])]
     graph = Graph(Diagram.of(before))
     for number, rewrite in enumerate(data["rewrites"], 1):
         claim.keep_time()
@@ -120,6 +125,15 @@ class _Law:
 
 def check_lemma(law: Mapping[str, Any], claim: Claim) -> None:
     """Check the proof of a law that is not an axiom."""
+    if law.get("steps") is None:
+        if not any(
+            {a, b} == {law["left"], law["right"]} and phase >= claim.exact_phase for a, b, phase in claim.assumed
+        ):
+            equation = (
+                f"{abridged(law['left'])} = {abridged(law['right'])}{', global phase included' * claim.exact_phase}"
+            )
+            raise Rejected(f"it assumes that {equation}, and that is not given")
+        return
     assumed = {"fixing_zero": law["fixing_zero"]} if law.get("fixing_zero") else {}
     if assumed and [step.kind for step in law["steps"]] != ["cases"]:
         raise Rejected("a law that assumes something of its boxes is proved by one `cases` step")

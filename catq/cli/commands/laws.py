@@ -24,7 +24,7 @@ def _list_by_default(context: typer.Context, as_json: Json = False) -> None:
 @command.command("list")
 def _list(context: typer.Context, as_json: Json = False) -> None:
     """Print the laws that catq ships, as the text of a law file."""
-    from catq.rewriting.laws.library import files, laws_of
+    from catq.rewriting.files.library import files, laws_of
 
     laws = [(path.stem, law) for path in files() for law in laws_of(path)]
     if as_json or context.obj:
@@ -44,8 +44,8 @@ def _check(
     as_json: Json = False,
 ) -> None:
     """Prove each law of a file for all circuits, widths and angles. Exit with 1 if one is false, 3 if unknown."""
+    from catq.rewriting.files.loading import equations, judged
     from catq.rewriting.laws.law import LawError
-    from catq.rewriting.laws.loading import equations, judged
 
     as_json, rows = as_json or context.obj, []
     for statement, equation in read_as(LAWS, file, equations):

@@ -38,18 +38,21 @@ def holds(left: Morphism, step: Step, claim: Claim) -> bool:
     return True
 
 
-def derive(left: Morphism, right: Morphism, claim: Claim, fixing_zero: Collection[str] = ()) -> Step | None:
+def derive(
+    left: Morphism, right: Morphism, claim: Claim, fixing_zero: Collection[str] = (), quickly: bool = False
+) -> Step | None:
     """A step from `left` to `right` that the checker accepts with no error, or None if none is found.
 
-    With `fixing_zero` it is a `cases` step that holds only of boxes that fix zero. The work is bounded.
+    With `fixing_zero` it is a `cases` step that holds only of boxes that fix zero. The work is bounded, and
+    `quickly` leaves out the dearest try.
     """
     claim = replace(claim, tolerance=0.0)
     if fixing_zero:
         return next(filter(None, (by_cases(left, right, claim, work, fixing_zero) for work in _BUDGETS)), None)
-    return next(filter(None, _attempts(left, right, claim)), None)
+    return next(filter(None, _attempts(left, right, claim, quickly)), None)
 
 
-def _attempts(left: Morphism, right: Morphism, claim: Claim) -> Iterator[Step | None]:
+def _attempts(left: Morphism, right: Morphism, claim: Claim, quickly: bool) -> Iterator[Step | None]:
     def tried(step: Step) -> Step | None:
         return step if holds(left, step, claim) else None
 
@@ -62,7 +65,8 @@ def _attempts(left: Morphism, right: Morphism, claim: Claim) -> Iterator[Step | 
             yield tried(Step("path_sum", right, note="sums over paths"))
         if not (left.traits | right.traits) & (Trait.UNKNOWN | Trait.SYMBOLIC):
             yield tried(Step("dense", right, note="truth tables" if claim.classical else "matrices"))
-    yield by_cases(left, right, claim, _BUDGETS[1])
+    if not quickly:
+        yield by_cases(left, right, claim, _BUDGETS[1])
 
 
 def _has_bundles(*sides: Morphism) -> bool:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from catq.algebra.terms.boxes import Box
-from catq.algebra.terms.bundles import resized, spread
+from catq.algebra.terms.bundles import resized
 from catq.algebra.terms.morphism import Morphism, walk
 from catq.algebra.terms.objects import Ty
 from catq.checker.diagrams.axioms import AXIOMS, FIXING_ZERO, Sides
@@ -17,6 +17,7 @@ from catq.checker.diagrams.shapes import Shapes
 from catq.checker.proof import Step
 from catq.checker.senses import Claim, Sense, has_garbage
 from catq.rewriting.laws.deciding import derive
+from catq.rewriting.laws.widening import widened_chain
 from catq.support.errors import CatqError
 
 Widths = Mapping[str, int]
@@ -27,7 +28,9 @@ Widths = Mapping[str, int]
 class Equation:
     """The variables are the boxes, the symbols and the `bundles` of the two sides.
 
-    `axiom` names the checker's rule, if it is one. `steps` is its proof, if one came with it.
+    `axiom` names the checker's rule, if it is one. `steps` is its proof, if one came with it, and `derivation`
+    gives one for each choice of widths. One that `is_ground` has no variables: it speaks of the very boxes and symbols
+    that it names, and without `steps` it is a hypothesis.
     """
 
     left: Morphism
@@ -37,16 +40,18 @@ class Equation:
     up_to_phase: bool = False
     axiom: str | None = None
     steps: Sequence[Step] | None = None
+    derivation: Callable[[Widths], Sequence[Step]] | None = None
+    is_ground: bool = False
     _lemmas: dict[tuple[int, ...], dict[str, Any]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def boxes(self) -> dict[str, Ty]:
         nodes = (node for side in (self.left, self.right) for node in walk(side))
-        return {node.name: node.dom for node in nodes if isinstance(node, Box)}
+        return {node.name: node.dom for node in nodes if isinstance(node, Box) and not self.is_ground}
 
     @cached_property
     def angles(self) -> list[str]:
-        return sorted(map(str, {*self.left.symbols, *self.right.symbols}))
+        return [] if self.is_ground else sorted(map(str, {*self.left.symbols, *self.right.symbols}))
 
     @cached_property
     def keeps_phase(self) -> bool:
@@ -71,21 +76,19 @@ class Equation:
         step = derive(self.left, self.right, self.claim, self.fixing_zero)
         return [step] if step else None
 
-    def is_the_axiom(self) -> bool:
-        """Is it, to the letter, the checker's rule of that name?"""
-        values: dict[str, Any] = {name: Box(name, wires) for name, wires in self.boxes.items()}
-        values |= {name: Ty(kind) for name, kind in self.bundles.items()}
+    def is_the_axiom(self, name: str, counts: Mapping[str, int]) -> bool:
+        """Is it, to the letter, the checker's rule of that name with these counts?"""
+        values: dict[str, Any] = {box: Box(box, wires) for box, wires in self.boxes.items()}
+        values |= {width: Ty(kind) for width, kind in self.bundles.items()} | dict(counts)
         try:
-            sides = AXIOMS[self.axiom or ""](**{name: values[name] for name in self._parameters()})
+            sides = AXIOMS[name](**{each: values[each] for each in _parameters(name)})
         except (KeyError, CatqError):
             return False
-        return sides == (self.left, self.right) and self.fixing_zero == FIXING_ZERO.get(self.axiom or "", ())
-
-    def _parameters(self) -> list[str]:
-        return list(inspect.signature(AXIOMS[self.axiom or ""]).parameters)
+        return sides == (self.left, self.right) and self.fixing_zero == FIXING_ZERO.get(name, ())
 
     def sides(self, widths: Widths) -> Sides:
-        return resized(self.left, widths), resized(self.right, widths)
+        own = {} if self.is_ground else widths
+        return resized(self.left, own), resized(self.right, own)
 
     def lemma(self, widths: Widths) -> dict[str, Any]:
         """What a `law` step holds about this equation at these widths. The same widths give the same object."""
@@ -95,23 +98,24 @@ class Equation:
         return self._lemmas[key]
 
     def _proved(self, widths: Widths) -> dict[str, Any]:
-        if self.proof is None:
-            raise CatqError(f"cannot prove that {self.left} = {self.right}")
         left, right = self.sides(widths)
-        steps = [self._widened(step, right, widths) for step in self.proof] if self.bundles else list(self.proof)
+        if self.is_ground:
+            return {"left": left, "right": right} | ({} if self.steps is None else {"steps": list(self.steps)})
+        if self.derivation:
+            steps = list(self.derivation(widths))
+        elif self.proof is None:
+            raise CatqError(f"cannot prove that {self.left} = {self.right}")
+        else:
+            steps = widened_chain(self.left, self.proof, widths) if self.bundles else list(self.proof)
         assumed = {"fixing_zero": list(self.fixing_zero)} if self.fixing_zero else {}
         return {"left": left, "right": right, "steps": steps} | assumed
-
-    def _widened(self, step: Step, right: Morphism, widths: Widths) -> Step:
-        """The one step that proves an equation with bundles, with its wires numbered anew."""
-        data = dict(step.data)
-        if step.kind == "cases":
-            for name, row in (("split", self.left.dom), ("close", self.left.dom if data["channel"] else self.left.cod)):
-                data[name] = [spread(row, widths)[wire].start for wire in data[name]]
-        return replace(step, to=right, data=data)
 
     def arguments(self, values: Mapping[str, Any], widths: Widths) -> dict[str, Any]:
         """The `values` of a rewrite by this equation."""
         if not self.axiom:
             return dict(values)
-        return {name: values.get(name) or Ty.of(widths[self.bundles[name]]) for name in self._parameters()}
+        return {name: values.get(name) or Ty.of(widths[self.bundles[name]]) for name in _parameters(self.axiom)}
+
+
+def _parameters(axiom: str) -> list[str]:
+    return list(inspect.signature(AXIOMS[axiom]).parameters)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral, Number
-from typing import Any
+from typing import Any, Protocol
 
 from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Box
@@ -22,6 +22,7 @@ from catq.rewriting.laws.equation import Equation
 from catq.rewriting.laws.pattern import Pattern
 from catq.rewriting.laws.refuting import Counterexample
 from catq.rewriting.readable import brief
+from catq.support.arguments import whole
 from catq.support.errors import CatqError, InputError
 from catq.support.hooks import Displayed
 
@@ -35,6 +36,28 @@ class LawError(InputError):
         return *super().__reduce__(), {"counterexample": self.counterexample}
 
 
+Numbers = Mapping[str, int]
+
+
+class Schema(Protocol):
+    """An equation for each value of its `numbers`: the counts of repetitions, and the sizes of families."""
+
+    @property
+    def numbers(self) -> Sequence[str]: ...
+
+    def at(self, numbers: Numbers) -> Equation:
+        """The equation for these values. A number that is not given has a small one."""
+
+    def guesses(self, backward: bool, fixed: Numbers, counts: Collection[int], gates: int) -> Iterable[Numbers]:
+        """The values with which a side may stand among so many gates, near repetitions that run `counts` times."""
+
+    def undetermined(self, backward: bool, fixed: Numbers) -> list[str]:
+        """The numbers that cannot be guessed."""
+
+    def pictured(self) -> tuple[Sides, Mapping[str, str]]:
+        """The sides for all numbers, to be drawn, and a name for each bundle."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Law(Displayed):
     """A proved equation, used from left to right. Get one from `load_laws`, `law` or `Law.from_proof`."""
@@ -46,6 +69,9 @@ class Law(Displayed):
     _backward: bool = False
     _values: Mapping[str, Any] = field(default_factory=dict)
     _widths: Mapping[str, int] = field(default_factory=dict)
+    _schema: Schema | None = None
+    """What it is made from, for as long as a number is open. `_equation` is then only a sample."""
+    _numbers: Numbers = field(default_factory=dict)
 
     @staticmethod
     def from_proof(proof: Proof, name: str) -> Law:
@@ -75,14 +101,19 @@ class Law(Displayed):
 
     @property
     def is_axiom(self) -> bool:
-        return self._equation.axiom is not None
+        return self._text.startswith("axiom")
 
     def reversed(self) -> Law:
         """The same law from right to left."""
         return replace(self, _backward=not self._backward)
 
     def where(self, /, **values: Any) -> Law:
-        """The law with some variables fixed: circuits, angles or widths."""
+        """The law with some variables fixed: circuits, angles, widths or counts."""
+        if self._schema and (given := [name for name in self._schema.numbers if name in values]):
+            numbers = {**self._numbers, **{n: whole(values.pop(n), f"{n} of the law {self.name}") for n in given}}
+            schema = self._schema if len(numbers) < len(self._schema.numbers) else None
+            sized = replace(self, _equation=self._schema.at(numbers), _schema=schema, _numbers=numbers, _values={})
+            return sized.where(**{**self._values, **values})
         equation, fixed, widths = self._equation, dict(self._values), dict(self._widths)
         for name, value in values.items():
             if name in equation.boxes:
@@ -94,7 +125,7 @@ class Law(Displayed):
                     raise CatqError(f"{name} of the law {self.name} is a number of wires, not {value!r}")
                 widths[equation.bundles[name]] = len(Ty.of(int(value)))
             else:
-                known = ", ".join([*equation.boxes, *equation.angles, *equation.bundles]) or "none"
+                known = ", ".join([*equation.boxes, *equation.angles, *equation.bundles, *self._open]) or "none"
                 raise CatqError(f"the law {self.name} has no variable {name!r}; it has {known}")
         for name in sorted(fixed.keys() & equation.boxes.keys(), key=lambda name: len(equation.boxes[name])):
             widths |= self._fitted(name, len(fixed[name].dom), widths)
@@ -118,10 +149,19 @@ class Law(Displayed):
 
     def sides(self) -> Sides:
         """The two sides, first the one that is matched. Widths must be fixed; other variables stay unknowns."""
-        if missing := [name for name, kind in self._equation.bundles.items() if kind not in self._widths]:
+        if missing := self._open or [n for n, kind in self._equation.bundles.items() if kind not in self._widths]:
             raise CatqError(f"fix the width {missing[0]} of the law {self.name} first, with `where({missing[0]}=...)`")
         left, right = (substitute(side, self._values) for side in self._equation.sides(self._widths))
         return (right, left) if self._backward else (left, right)
+
+    @property
+    def _open(self) -> list[str]:
+        return [name for name in self._schema.numbers if name not in self._numbers] if self._schema else []
+
+    @cached_property
+    def _free(self) -> list[str]:
+        """The variables that a match says nothing about."""
+        return (self._schema.undetermined(self._backward, self._numbers) if self._schema else []) + self._pattern.free
 
     @cached_property
     def _pattern(self) -> Pattern:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from catq.algebra.terms.morphism import Morphism
+from catq.checker.diagrams.graph import OUTSIDE
 from catq.checker.diagrams.shapes import Diagram
 from catq.checker.proof import Step
 from catq.rewriting.matching.ordered_graph import Host
@@ -48,8 +49,23 @@ def inside(op: Morphism, chains: Mapping[int, Sequence[Step]]) -> Instance:
     """The instance that replaces one op by itself with some children rewritten."""
     new = op.with_children([chains[i][-1].to if i in chains else child for i, child in enumerate(op.children)])
     title = "; ".join(dict.fromkeys(step.note for steps in chains.values() for step in steps))
-    lemma = {"left": op, "right": new, "steps": [Step("inside", new, {"chains": list(chains.items())}, note=title)]}
-    return Instance(title, lemma, {"values": {}, "backward": False}, Diagram.of(op), Diagram.of(new))
+    return shown(op, [Step("inside", new, {"chains": list(chains.items())}, note=title)])
+
+
+def shown(old: Morphism, steps: Sequence[Step]) -> Instance:
+    """The instance that replaces a circuit by the end of a chain from it."""
+    new, title = steps[-1].to, "; ".join(dict.fromkeys(step.note for step in steps if step.note))
+    lemma = {"left": old, "right": new, "steps": list(steps)}
+    return Instance(title, lemma, {"values": {}, "backward": False}, Diagram.of(old), Diagram.of(new))
+
+
+def at_once(title: str, lemma: Mapping[str, Any], values: Mapping[str, Any], old: Morphism, new: Morphism) -> Step:
+    """The step that takes the whole of `old`, the left side of a lemma with these values, to its right side `new`."""
+    applier = Applier(old)
+    instance = Instance(title, lemma, {"values": dict(values), "backward": False}, Diagram.of(old), Diagram.of(new))
+    host = applier.host
+    applier.apply(Site(instance, Region(host.ordered(host.ops), host.outputs(OUTSIDE), host.inputs(OUTSIDE))))
+    return applier.steps(new)[0]
 
 
 def at_node(host: Host, node: int, instance: Instance) -> Site:

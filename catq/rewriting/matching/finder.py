@@ -56,7 +56,7 @@ class Match:
 
 
 def require_determined(law: Law) -> None:
-    if free := law._pattern.free:
+    if free := law._free:
         raise CatqError(f"{law._title}: a match does not say what {free[0]} is; give it with `where({free[0]}=...)`")
 
 

@@ -7,13 +7,22 @@ from collections.abc import Collection, Sequence
 
 from catq.algebra.netlists.framing import renumbered
 from catq.algebra.netlists.netlist import Netlist
+from catq.algebra.terms.boxes import Repeat
 from catq.algebra.terms.effects import Heap
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, walk
 from catq.checker.diagrams.graph import OUTSIDE, Graph, Port
 from catq.checker.diagrams.shapes import Diagram
 from catq.rewriting.readable import laid_out
 
 _NARROWEST = 1e-7
+_FARTHEST = 6
+
+
+def _counts(op: Morphism) -> frozenset[int]:
+    if "_repeats" not in op.__dict__:
+        op.__dict__["_repeats"] = frozenset(node.times for node in walk(op) if isinstance(node, Repeat))
+    result: frozenset[int] = op.__dict__["_repeats"]
+    return result
 
 
 class Host(Graph):
@@ -22,6 +31,7 @@ class Host(Graph):
     def __init__(self, diagram: Diagram) -> None:
         self.ends: set[type] = set()
         """Which of `Heap`, `Discard` and `AssertZero` it has, or has had."""
+        self._counts: dict[int, frozenset[int]] = {}
         super().__init__(diagram)
         self._frame = diagram.frame
         self._heap = [node for node, op in self.ops.items() if isinstance(op, Heap)]
@@ -30,7 +40,17 @@ class Host(Graph):
     def _node(self, op: Morphism) -> int:
         if len(op.dom.kinds) != len(op.cod.kinds):
             self.ends.add(type(op))
+        if op.children and (counts := _counts(op)):
+            self._counts[self.made] = counts
         return super()._node(op)
+
+    def counts_near(self, node: int, reach: int) -> set[int]:
+        """How often the repetitions run that are in a node, or fewer than `reach` gates from it."""
+        near = {node} if self._counts else set()
+        for _ in range(min(reach, _FARTHEST) - 1):
+            later = {self.target[wire][0] for each in near for wire in self.outputs(each)}
+            near = (near | later | {wire[0] for each in near for wire in self.inputs(each)}) - {OUTSIDE}
+        return set().union(*(self._counts.get(each, ()) for each in near))
 
     def _in_order(self, fresh: Collection[int]) -> list[int]:
         """The nodes of one diagram are numbered in an order in which they can run, but for its heap."""

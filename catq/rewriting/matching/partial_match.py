@@ -59,12 +59,15 @@ class Partial:
         return [known((spot.scope, wire)) for wire in inputs], [known((spot.scope, wire)) for wire in outputs]
 
     def bind(self, scope: int, wires: Sequence[Port], groups: Sequence[Sequence[Port]]) -> bool:
-        """Give wires of the pattern their wires in the circuit, unless that conflicts with what is known."""
+        """Give wires of the pattern their wires in the circuit, unless that conflicts with what is known.
+
+        In a proof for every width the circuit has bundles too, and a bundle of a hypothesis then stands for itself.
+        """
         pattern, host = self.scopes[scope]
         for wire, group in zip(wires, map(tuple, groups), strict=True):
             kind = pattern.kind(wire)
             width = self.widths.setdefault(kind, len(group)) if is_bundle(kind) else 1
-            if "".join(map(host.kind, group)) != (QUBIT * width if is_bundle(kind) else kind):
+            if "".join(map(host.kind, group)) not in (QUBIT * width if is_bundle(kind) else kind, kind):
                 return False
             if self.wires.setdefault((scope, wire), group) != group:
                 return False

@@ -59,10 +59,15 @@ class Searcher(Matcher):
         super().__init__(patient)
         self.obstacle = ""
         self._instances: dict[Any, Instance | str] = {}
+        self._laws: dict[Any, Law | None] = {}
         self._misfits: set[tuple[Pattern, Morphism]] = set()
 
     def sites(self, law: Law, host: Host, node: int, every_root: bool = False) -> Iterator[Site]:
         """The matches that start at a node, which is `OUTSIDE` for those on the input wires that have no gate."""
+        if law._schema:
+            for each in self._sized(law, host, node):
+                yield from self.sites(each, host, node, every_root)
+            return
         pattern = law._pattern
         if (pattern.roots and node == OUTSIDE) or not pattern.ends <= host.ends:
             return
@@ -81,6 +86,21 @@ class Searcher(Matcher):
         if is_lone and not found:
             self._misfits.add((pattern, host.ops[node]))
 
+    def _sized(self, law: Law, host: Host, node: int) -> Iterator[Law]:
+        """A law that ranges over numbers, with each choice of them that the circuit around a node suggests."""
+        assert law._schema is not None
+        roots = law._pattern.roots
+        if node == OUTSIDE or not roots:
+            return
+        for numbers in law._schema.guesses(law._backward, law._numbers, host.counts_near(node, len(roots)), host.made):
+            if (key := (law, *numbers.items())) not in self._laws:
+                try:
+                    self._laws[key] = law.where(**numbers)
+                except CatqError:  # Such as a size that does not fit a circuit that is fixed already.
+                    self._laws[key] = None
+            if (sized := self._laws[key]) and sized._pattern.roots and not sized._pattern.free:
+                yield sized
+
     def changes(self, site: Site) -> bool:
         """Does the rewrite give another diagram, or open a subroutine?"""
         old, new = site.instance.old, site.instance.new
@@ -94,7 +114,8 @@ class Searcher(Matcher):
             return
         (graph, host), region = partial.scopes[0], _region(partial)
         kind = graph.kind(idle[0])
-        kinds = QUBIT * partial.widths.get(kind, 1) if is_bundle(kind) else kind
+        is_variable = is_bundle(kind) and kind not in host.dom.kinds + host.cod.kinds
+        kinds = QUBIT * partial.widths.get(kind, 1) if is_variable else kind
         for group in _free_wires(host, region, kinds, start):
             if (result := partial.copy()).bind(0, idle[:1], [group]):
                 yield from self._with_idle_wires(result, idle[1:], None)
@@ -137,7 +158,7 @@ class Searcher(Matcher):
             Diagram.of(old),
             diagram._replace(gates=[(tidied(op), lines) for op, lines in diagram.gates]),
             equation.keeps_phase,
-            values | {name: widths[kind] for name, kind in equation.bundles.items()},
+            values | {name: widths[kind] for name, kind in equation.bundles.items()} | dict(law._numbers),
         )
 
 

@@ -21,9 +21,9 @@ from catq.checker.core import check_chain
 from catq.checker.proof import Proof, Step, reverse
 from catq.checker.senses import Claim, Rejected, has_garbage
 from catq.formats import as_morphism
+from catq.rewriting.files.library import shipped_laws
 from catq.rewriting.laws.deciding import derive, holds, same_diagram
 from catq.rewriting.laws.law import Law
-from catq.rewriting.laws.library import shipped_laws
 from catq.rewriting.laws.refuting import refute
 from catq.rewriting.matching.finder import Finder, Match
 from catq.rewriting.readable import brief
@@ -154,7 +154,7 @@ class Calculation(Displayed):
                 return [replace(step, note=_turned(step.note, ways)) for step in back]
         results = [brief(match._step().to) for match in itertools.islice(_matches(finder, ways, self.circuit), 3)]
         if not results:
-            usable = next((way for way in ways if not way._pattern.free), law)
+            usable = next((way for way in ways if not way._free), law)
             try:
                 chosen_match(self.circuit, usable, 0)
             except CatqError as error:
@@ -187,7 +187,7 @@ class Calculation(Displayed):
 
 
 def _matches(finder: Finder, ways: Sequence[Law], circuit: Morphism) -> Iterator[Match]:
-    return (match for way in ways if not way._pattern.free for match in finder.matches(circuit, way))
+    return (match for way in ways if not way._free for match in finder.matches(circuit, way))
 
 
 def _turned(note: str, ways: Sequence[Law]) -> str:

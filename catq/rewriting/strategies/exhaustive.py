@@ -10,8 +10,8 @@ from catq.algebra.terms.morphism import Choice, Morphism
 from catq.checker.diagrams.graph import OUTSIDE
 from catq.checker.proof import Step
 from catq.formats import as_morphism
+from catq.rewriting.files.library import SIMPLIFYING
 from catq.rewriting.laws.law import Law
-from catq.rewriting.laws.library import SIMPLIFYING
 from catq.rewriting.matching.applier import Applier, at_node, inside
 from catq.rewriting.matching.finder import Finder, require_determined
 from catq.rewriting.matching.ordered_graph import Host

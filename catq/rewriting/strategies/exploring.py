@@ -12,8 +12,8 @@ from catq.algebra.counting.counts import counts
 from catq.algebra.terms.morphism import Choice, Morphism
 from catq.checker.proof import Step
 from catq.formats import as_morphism
+from catq.rewriting.files.library import shipped_laws
 from catq.rewriting.laws.law import Law
-from catq.rewriting.laws.library import shipped_laws
 from catq.rewriting.matching.finder import Finder, Match
 from catq.rewriting.strategies.exhaustive import Laws, as_laws
 from catq.rewriting.strategies.one_rewrite import Rewriting, checked, not_too_deep
@@ -82,7 +82,7 @@ def search(
 def _moves(laws: Laws | None) -> list[Law]:
     """Each law in each direction in which a match gives all its variables."""
     both = [way for law in as_laws(shipped_laws() if laws is None else laws) for way in (law, law.reversed())]
-    usable = [law for law in both if not law._pattern.free]
+    usable = [law for law in both if not law._free]
     if laws is not None:
         return usable
     return [law for law in usable if law._pattern.roots and not law._pattern.idle and not law._equation.is_structural]

@@ -13,7 +13,7 @@ from catq.checker.core import check_proof
 from catq.checker.proof import Proof, Step
 from catq.checker.senses import has_garbage
 from catq.formats import as_morphism
-from catq.rewriting.laws import library
+from catq.rewriting.files import library
 from catq.rewriting.laws.law import Law
 from catq.rewriting.matching.finder import Finder, Match
 from catq.rewriting.readable import brief

@@ -9,8 +9,8 @@ from catq import CX, Box, CatqError, Discard, H, Heap, Id, InputError, LimitErro
 from catq.checker.diagrams.axioms import AXIOMS, substitute
 from catq.checker.steps.law import check_lemma
 from catq.rewriting import Calculation, Law, LawError, apply, load_laws, matches, parse_laws, shipped_laws
-from catq.rewriting.laws.library import files
-from catq.rewriting.laws.reference import page
+from catq.rewriting.files.library import files
+from catq.rewriting.files.reference import page
 from catq.rewriting.laws.refuting import instances
 
 
@@ -25,7 +25,9 @@ def test_the_list_in_the_docs_is_current():
 
 @pytest.mark.parametrize("name", shipped_laws())
 def test_a_shipped_law_holds_of_matrices_and_fires_on_its_own_side(name):
-    law, equation = shipped_laws()[name], shipped_laws()[name]._equation
+    law = shipped_laws()[name]
+    law = law.where(**{count: 2 + at for at, count in enumerate(law._open)})
+    equation = law._equation
     sides = law.where(**{width: 1 + number % 2 for number, width in enumerate(equation.bundles)}).sides()
     *_, generic = instances(sides, equation.fixing_zero)
     left, right = (substitute(side, generic) for side in sides)
@@ -97,7 +99,7 @@ def test_a_global_phase_is_part_of_a_law():
         parse_laws("law a: Rz(pi) = Z")
 
 
-@pytest.mark.parametrize("text", ["law a: Rz(1e-10) = Id(1)", "law a(n: width): Repeat(X, 2*n) = Id(1)"])
+@pytest.mark.parametrize("text", ["law a: Rz(1e-10) = Id(1)", "law a(k: width): Repeat(Rz(1e-13), k) = Id(1)"])
 def test_what_cannot_be_decided_is_refused_as_unknown(text):
     with pytest.raises(LawError, match="is unknown") as caught:
         parse_laws(text)

@@ -190,7 +190,7 @@ def test_bad_arguments():
             wrong()
 
 
-WAYS = [way for each in shipped_laws().values() for way in (each, each.reversed()) if not way._pattern.free]
+WAYS = [way for each in shipped_laws().values() for way in (each, each.reversed()) if not way._free]
 ROWS = [gate.row for gate in (H, X, T, Rz(1), Phase(1))]
 
 

@@ -1,4 +1,4 @@
-"""The page that lists the shipped laws: `python -m catq.rewriting.laws.reference > docs/laws.md`."""
+"""The page that lists the shipped laws: `python -m catq.rewriting.files.reference > docs/laws.md`."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import itertools
 import sys
 from pathlib import Path
 
-from catq.rewriting.laws.library import SIMPLIFYING, files, laws_of
+from catq.rewriting.files.library import SIMPLIFYING, files, laws_of
 from catq.support.files import read_text
 
 _HEAD = f"""# The laws that catq ships
 
-This page is made from the files in `laws/` by `python -m catq.rewriting.laws.reference > docs/laws.md`.
+This page is made from the files in `laws/` by `python -m catq.rewriting.files.reference > docs/laws.md`.
 `catq laws list` prints the same laws. [Rewriting](rewriting.md) says how to use them and how to write your own.
 
 An `axiom` is a rule of the checker. Every `law` is proved, and its proof goes into each proof that uses it.

@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from types import MappingProxyType
 
+from catq.rewriting.files.loading import equations, unproved
 from catq.rewriting.laws.law import Law
-from catq.rewriting.laws.loading import equations, unproved
 from catq.support.errors import CatqError
 from catq.support.files import read_text
 
@@ -45,7 +45,7 @@ def files() -> list[Path]:
 
 @cache
 def laws_of(path: Path) -> list[Law]:
-    return [unproved(statement, equation) for statement, equation in equations(read_text(path), str(path)) if equation]
+    return [unproved(statement, meaning) for statement, meaning in equations(read_text(path), str(path)) if meaning]
 
 
 @cache

@@ -1,0 +1,1 @@
+"""Law files: reading their statements, judging them, and the laws that catq ships."""

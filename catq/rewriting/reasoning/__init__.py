@@ -1,0 +1,1 @@
+"""Finding proofs from hypotheses, and by induction."""
