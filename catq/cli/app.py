@@ -14,7 +14,7 @@ from catq import __version__
 from catq.cli.output import Status, fail
 from catq.support.errors import CatqError
 
-COMMANDS = ("optimize", "prove", "check", "export", "run", "laws", "oracle", "convert", "stats", "draw")
+COMMANDS = ("optimize", "prove", "check", "export", "run", "rewrite", "laws", "oracle", "convert", "stats", "draw")
 
 _UsageError: Any = typer.BadParameter.__base__
 """Click's `UsageError`, which Typer does not export. Newer releases hold their own copy of Click."""

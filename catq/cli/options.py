@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -77,3 +78,19 @@ def load_pair(a: str, b: str) -> tuple[Loaded, Loaded]:
     if a == b == "-":
         raise CatqError("only one of the two circuits can come from stdin")
     return load_whole(a), load_whole(b)
+
+
+LawFiles = Annotated[
+    list[str] | None,
+    typer.Option("--laws", metavar="FILE", help="A file of laws to apply, or the name of one of catq's. Repeatable."),
+]
+
+
+def laws_in(sources: list[str] | None) -> list[Any] | None:
+    """The laws of each file, proved, or the shipped law of each name."""
+    if not sources:
+        return None
+    from catq.rewriting import law, load_laws
+
+    is_file = {source: not source.isidentifier() or Path(source).is_file() for source in sources}
+    return [each for source in sources for each in (load_laws(source).values() if is_file[source] else [law(source)])]

@@ -5,6 +5,7 @@ from .passes.conditionals import conditionals
 from .passes.fuse import fuse
 from .passes.gadgets import gadgets
 from .passes.heap import heap
+from .passes.laws import laws
 from .passes.merge import merge
 from .passes.schedule import schedule
 from .passes.shannon import shannon
@@ -15,6 +16,6 @@ from .pipelines import subroutines
 
 # fmt: off
 __all__ = [
-    "Optimization", "anneal", "blocks", "conditionals", "fuse", "gadgets", "heap", "merge", "optimize", "resynthesize",
-    "schedule", "shannon", "subroutines", "teleport_phases", "tidy", "todd", "toffolis", "zx",
+    "Optimization", "anneal", "blocks", "conditionals", "fuse", "gadgets", "heap", "laws", "merge", "optimize",
+    "resynthesize", "schedule", "shannon", "subroutines", "teleport_phases", "tidy", "todd", "toffolis", "zx",
 ]

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.optimizer.costs import Cost, key
 from catq.optimizer.gatesets.gate_set import GateSet
+
+if TYPE_CHECKING:
+    from catq.rewriting import Law
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
@@ -43,6 +46,10 @@ class Context:
     """Set at the deadline and on Ctrl-C. Kernels poll `halt[0]`, and then return their best so far."""
     gates: GateSet | None = None
     """The gates in which the result will be written, after the last pass."""
+    laws: Sequence[Law] = ()
+    """The user's own laws."""
+    declined: list[str] = field(default_factory=list)
+    """Where a pass says why it does not run."""
 
     @property
     def clifford_t(self) -> bool:

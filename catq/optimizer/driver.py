@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -18,6 +18,7 @@ from catq.checker.proof import Proof
 from catq.checker.senses import TOLERANCE, has_garbage
 from catq.formats.notes import note
 from catq.formats.placement import Loaded
+from catq.optimizer.chosen import chosen_passes, in_turn
 from catq.optimizer.context import WORK, Context, Pass
 from catq.optimizer.costs import COSTS, Cost
 from catq.optimizer.fitting.choosing import fit
@@ -87,9 +88,10 @@ def optimize(
     *,
     exact_phase: bool = False,
     tolerance: float = TOLERANCE,
-    passes: Sequence[Pass] | None = None,
+    passes: Sequence[Pass | str] | None = None,
     progress: Progress | None = None,
     gates: str | Iterable[str] | None = None,
+    laws: Any = None,
 ) -> Optimization:
     """Make a morphism, a Qiskit circuit or the file at a path cheaper.
 
@@ -99,9 +101,11 @@ def optimize(
     `ancillas` allows new wires and measurements. `executor` runs the independent searches.
     The result keeps the global phase, but its proof covers that phase only with `exact_phase`.
     `passes` replaces the pipeline: each is tried in turn on the result of the last, and the best circuit is kept.
+    A pass is a function or the name of one of catq's. A note names each that changed nothing.
     `progress` is called with the name of each pass and the best cost so far.
     `gates` names the only gates that the result may have, as a list, or as "clifford+t" or "reversible". Rotations
     that they cannot make exactly are approximated, all together within `tolerance`.
+    `laws` are applied first, from left to right: a law, a list of them, or what `load_laws` returns.
     """
     _require_options(cost, effort)
     until, seed, tolerance = deadline(seconds), whole(seed, "a seed"), distance(tolerance)
@@ -114,7 +118,11 @@ def optimize(
     allowed = None if gates is None else GateSet(gates)
     cost = "t" if cost == "toffoli" and allowed and not allowed.has_toffoli else cost
     context = Context(cost, effort, seed, bool(ancillas), exact_phase, tolerance, until, executor, gates=allowed)
-    search = pipeline if passes is None else partial(_in_turn, passes=passes)
+    if laws is not None:
+        from catq.rewriting.strategies.exhaustive import usable_laws
+
+        context = replace(context, laws=usable_laws(laws))
+    search = pipeline if passes is None else partial(in_turn, passes=chosen_passes(passes, bool(context.laws)))
     run = Run(circuit, context, check, progress)
     with stoppable(context) as interrupted:
         if allowed is None:
@@ -133,15 +141,6 @@ def optimize(
         source.result(best.circuit),
         source.notes,
     )
-
-
-def _in_turn(run: Run, passes: Sequence[Pass]) -> None:
-    stage = run.start
-    for each in passes:
-        reached = run.attempt(stage, each)
-        if run.bound(reached) is not None:
-            stage = reached
-            run.offer(stage)
 
 
 def _require_options(cost: Cost, effort: str) -> None:

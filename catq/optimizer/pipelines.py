@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from catq.algebra.counting.outline import is_folded, is_repetitive
 from catq.algebra.netlists.conversion import to_netlist
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
 from catq.optimizer.passes.anneal import Annealing, tidy
@@ -16,6 +16,7 @@ from catq.optimizer.passes.conditionals import conditionals
 from catq.optimizer.passes.fuse import fuse
 from catq.optimizer.passes.gadgets import gadgets
 from catq.optimizer.passes.heap import heap
+from catq.optimizer.passes.laws import laws
 from catq.optimizer.passes.merge import merge
 from catq.optimizer.passes.rotations import rotation_share, rotations
 from catq.optimizer.passes.schedule import schedule
@@ -40,11 +41,26 @@ _HOPELESS = 3
 
 def pipeline(run: Run) -> None:
     """A longer search may be less lucky than a shorter one, so `high` first does all that `normal` does."""
-    for effort in ("normal", "high") if run.context.effort == "high" else (run.context.effort,):
-        _at_one_effort(each := run.anew(effort))
-        (run.adopt if run.best is run.start else run.offer)(each.best)
-        if run.context.stopped:
-            break
+    for start in _starts(run):
+        for effort in ("normal", "high") if run.context.effort == "high" else (run.context.effort,):
+            _at_one_effort(each := run.anew(effort, start))
+            (run.adopt if run.best is start else run.offer)(each.best)
+            if run.context.stopped:
+                return
+    if run.best.circuit.traits & Trait.UNKNOWN and run.improve(laws):  # What cancelled may have parted two boxes.
+        run.improve(merge)
+
+
+def _starts(run: Run) -> list[Stage]:
+    """Where the laws lead. If the user's laws gain nothing by themselves, the search is run with and without them."""
+    lawful = run.attempt(run.start, laws)
+    if run.offer(lawful):
+        return [lawful]
+    return (
+        [run.start, lawful]
+        if lawful is not run.start and run.context.laws and run.bound(lawful) is not None
+        else [run.start]
+    )
 
 
 def _at_one_effort(run: Run) -> None:

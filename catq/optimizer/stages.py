@@ -52,20 +52,25 @@ class Stage:
         return tuple(step for stage in self.history() for step in stage.steps)
 
 
+def pass_name(each: Pass) -> str:
+    return str(getattr(each, "name", None) or getattr(each, "__name__", type(each).__name__))
+
+
 class Run:
     """Passes may be tried from any stage. Only the chain that leads to a new best circuit is checked."""
 
     def __init__(self, circuit: Morphism, context: Context, check: bool = True, progress: Progress | None = None):
         self.context, self._check, self._progress = context, check, progress
+        self._given = circuit
         self.start = self.best = Stage(circuit, context)
         self._bounds: dict[Stage, float | None] = {self.start: 0.0}
 
-    def anew(self, effort: str) -> Run:
-        """A run from the same start at that effort. What it has checked need not be checked again here."""
+    def anew(self, effort: str, start: Stage | None = None) -> Run:
+        """A run at that effort, from the same start or a later stage. What it checks need not be checked again here."""
         told = self._progress
         progress = told and (lambda name, best: told(name, min(best, self.best.key[0])))
-        other = Run(self.start.circuit, replace(self.context, effort=effort), self._check, progress)
-        other.start = other.best = self.start
+        other = Run(self._given, replace(self.context, effort=effort), self._check, progress)
+        other.start = other.best = start or self.start
         other._bounds = self._bounds
         return other
 
@@ -74,7 +79,7 @@ class Run:
         for each in passes:
             if self.context.stopped and stage is not self.start:
                 break
-            name = getattr(each, "name", None) or getattr(each, "__name__", type(each).__name__)
+            name = pass_name(each)
             if self._progress:
                 self._progress(name, self.best.key[0])
             spent = max((self._bounds.get(earlier) or 0.0 for earlier in stage.history()), default=0.0)
@@ -117,9 +122,9 @@ class Run:
         if not self._check or stage.previous is None:
             return spent
         start, steps = stage.previous.circuit, stage.steps
-        sense = Sense.PHASE if self.context.exact_phase else Sense.between(self.start.circuit, stage.circuit)
-        if sense > Sense.between(self.start.circuit, start, exact_phase=True):  # What was spent holds of channels only.
-            start, steps, spent = self.start.circuit, stage.chain(), 0.0
+        sense = Sense.PHASE if self.context.exact_phase else Sense.between(self._given, stage.circuit)
+        if sense > Sense.between(self._given, start, exact_phase=True):  # What was spent holds of channels only.
+            start, steps, spent = self._given, stage.chain(), 0.0
         try:
             claim = Claim(sense, self.context.tolerance - spent)
             # More steps may follow, so an order can be chosen only at the start.

@@ -32,11 +32,13 @@ Method = Callable[["Problem"], Iterator[Finding]]
 _Value = TypeVar("_Value")
 
 METHODS = (
-    *("structure", "boxes", "reversible", "pauli", "remainder", "identities", "windows", "samples", "channels"),
-    *("outcomes", "path_sum", "observables", "measured", "toffolis", "cones", "states", "dense", "long_path_sum", "zx"),
+    *("structure", "hypotheses", "powers", "boxes", "reversible", "pauli", "remainder", "identities", "windows"),
+    *("samples", "channels", "outcomes", "path_sum", "observables", "measured", "toffolis", "cones", "states"),
+    *("dense", "long_path_sum", "zx"),
 )
 _MOST_GATES = 12_000_000
-_NOT_LOWERING = ("structure", "reversible", "samples", "path_sum", "long_path_sum")
+_NOT_UNFOLDING = ("structure", "hypotheses", "powers")
+_NOT_LOWERING = (*_NOT_UNFOLDING, "reversible", "samples", "path_sum", "long_path_sum")
 _UNHURRIED = ("pauli", "remainder", "identities", "windows")
 """Their time is linear, so to stop them halfway would only waste that half."""
 
@@ -109,7 +111,7 @@ class Problem:
         tried: dict[str, str] = {}
         turns = [(name, name in _UNHURRIED) for name in self.methods]
         if not self.can_lower:
-            fitting = _NOT_LOWERING if self.left.size + self.right.size <= _MOST_GATES else ("structure",)
+            fitting = _NOT_LOWERING if self.left.size + self.right.size <= _MOST_GATES else _NOT_UNFOLDING
             turns = [turn for turn in turns if turn[0] in fitting]
             tried["the others"] = f"lowered, the circuits would have more than {_MOST_GATES:,} gates"
         for name, unhurried in turns:

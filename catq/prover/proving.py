@@ -9,15 +9,19 @@ from dataclasses import replace
 from typing import Any
 
 from catq.algebra.netlists.framing import declare
+from catq.algebra.terms.boxes import Box
 from catq.algebra.terms.effects import Discard, Heap
 from catq.algebra.terms.morphism import Morphism, Trait, wire_numbers
 from catq.algebra.terms.objects import QUBIT
+from catq.checker.diagrams.axioms import substitute
 from catq.checker.proof import Proof
 from catq.checker.senses import TOLERANCE, Claim, Rejected, Sense
+from catq.prover.counterexample import Counterexample
 from catq.prover.method import Problem
 from catq.prover.reordering import in_some_order
 from catq.prover.residue import residue
 from catq.prover.verdict import Verdict
+from catq.question.hypotheses import Hypotheses, in_words, read_hypotheses
 from catq.question.pairs import Question, ask
 from catq.question.reading import Options, places, read
 from catq.support.arguments import deadline, distance
@@ -36,6 +40,7 @@ def prove(
     classical: bool = False,
     clean: bool = False,
     as_program: bool = False,
+    assuming: Iterable[tuple[Any, Any]] = (),
 ) -> Verdict:
     """Decide whether two circuits are equal. Each is a morphism, a Qiskit circuit or the path of a file.
 
@@ -47,9 +52,11 @@ def prove(
     If one circuit is wider, its extra last qubits are heap and garbage; with `clean` they must end in |0⟩.
     If one has more bits, its extra last bits are garbage. The verdict's `notes` list all such assumptions.
     With `as_program`, all qubits start in |0⟩ and only the measured bits matter.
+    `assuming` lists pairs of circuits that are taken to be equal. `check` must then be given the same pairs.
     """
     options = Options(as_program=as_program)
-    return answer(ask(a, b, options, clean=clean, exact_phase=exact_phase, classical=classical), tolerance, seconds)
+    question = ask(a, b, options, clean=clean, exact_phase=exact_phase, classical=classical)
+    return answer(question, tolerance, seconds, read_hypotheses(assuming))
 
 
 def prove_clean(
@@ -70,9 +77,10 @@ def prove_clean(
     return answer(Question(left, right, Sense.between(left, right), notes), tolerance, seconds)
 
 
-def answer(question: Question, tolerance: float, seconds: float | None) -> Verdict:
+def answer(question: Question, tolerance: float, seconds: float | None, assumed: Hypotheses = ()) -> Verdict:
     """The verdict on a question that has been read."""
-    claim, notes = Claim(question.sense, distance(tolerance), deadline(seconds)), question.notes
+    claim = Claim(question.sense, distance(tolerance), deadline(seconds)).assuming(assumed)
+    notes = (*question.notes, *in_words(assumed, question.sense))
     problem = Problem(question.left, question.right, claim)
     outcome = in_some_order(problem) if problem.traits & Trait.UNORDERED else problem.solve()
     verdict = Verdict("unknown", outcome.method, tried=outcome.tried, notes=notes)
@@ -80,8 +88,22 @@ def answer(question: Question, tolerance: float, seconds: float | None) -> Verdi
         proof = Proof(problem.left, problem.right, outcome.steps, claim.exact_phase, claim.tolerance, claim.classical)
         return replace(verdict, status="equal", proof=proof, error_bound=outcome.error_bound)
     if outcome.counterexample is not None:
+        if not all(_holds_of(outcome.counterexample, *pair, claim) for pair in assumed):
+            reason = "the circuits differ without the hypotheses, but no case was found in which those hold too"
+            return replace(verdict, method=None, tried=(*verdict.tried, (str(outcome.method), reason)))
         return replace(verdict, status="different", counterexample=outcome.counterexample)
     return replace(verdict, remainder=_remainder(problem))
+
+
+def _holds_of(found: Counterexample, left: Morphism, right: Morphism, claim: Claim) -> bool:
+    """Is a hypothesis true of the boxes and symbols of a counterexample?"""
+    boxes = {box.name: circuit for box, circuit in found.boxes.items() if isinstance(box, Box)}
+    try:
+        a, b = (substitute(side, boxes).subs(found.values) for side in (left, right))
+    except (CatqError, Rejected):  # Boxes of one name may have several widths.
+        return False
+    sense = Sense.between(a, b, claim.exact_phase)
+    return Problem(a, b, replace(claim, sense=sense, assumed=())).solve().steps is not None
 
 
 def _remainder(problem: Problem) -> Morphism | None:

@@ -83,8 +83,12 @@ def is_folded(morphism: Morphism) -> bool:
 
 def is_repetitive(morphism: Morphism) -> bool:
     """Is it several times larger as it runs than as it is stored?"""
-    stored = sum(len(node.op if isinstance(node, Netlist) else node.children) for node in walk(morphism))
-    return morphism.size > _WORTH_FOLDING * stored
+    return morphism.size > _WORTH_FOLDING * stored_size(morphism)
+
+
+def stored_size(morphism: Morphism) -> int:
+    """How many gates it has if each distinct part is counted once."""
+    return sum(len(node.op if isinstance(node, Netlist) else node.children) for node in walk(morphism))
 
 
 def outline(morphism: Morphism) -> Netlist:

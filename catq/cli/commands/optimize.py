@@ -42,6 +42,8 @@ def command(
     tolerance: Annotated[
         float, typer.Option(metavar="X", help="How far the result may be from the source.")
     ] = TOLERANCE,
+    laws: options.LawFiles = None,
+    passes: Annotated[str | None, typer.Option(metavar="NAMES", help="Run just these passes, as in merge,zx.")] = None,
     effort: options.EffortOption = options.Effort.normal,
     seconds: options.Seconds = None,
     seed: options.Seed = 0,
@@ -61,6 +63,7 @@ def command(
     """Make a circuit smaller, and prove the result equal. Ctrl-C gives the best checked result so far."""
     how: dict[str, Any] = {"cost": cost.value, "effort": effort.value, "seconds": seconds, "seed": seed}
     how |= {"ancillas": ancillas, "exact_phase": exact_phase, "gates": gates, "tolerance": tolerance}
+    how |= {"laws": options.laws_in(laws), "passes": passes}
     if source != "-" and Path(source).is_dir():
         if report:
             raise CatqError(f"{source} is a folder, and a report is about one circuit")

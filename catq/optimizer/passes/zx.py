@@ -18,7 +18,7 @@ from catq.optimizer.parts import between_fences
 from catq.optimizer.passes.merge import merged
 from catq.support.errors import CatqError
 
-_MOST_GATES = {"fast": 300, "normal": 1000, "high": 3000}
+_MOST_GATES = {"fast": 1000, "normal": 1000, "high": 3000}
 """PyZX cannot be interrupted, and its time grows much faster than the circuit."""
 
 
@@ -33,8 +33,8 @@ def teleport_phases(circuit: Morphism, context: Context) -> Sequence[Step]:
 
 
 def _through_pyzx(circuit: Morphism, context: Context, teleport: bool) -> Sequence[Step]:
-    if (size := len(lower(circuit).op)) > _MOST_GATES[context.effort]:
-        logging.getLogger("catq").info("catq: %d gates are too many for PyZX at effort %s", size, context.effort)
+    if (size := len(lower(circuit).op)) > (most := _MOST_GATES[context.effort]):
+        context.declined.append(f"PyZX gets {most:,} gates at most at the effort {context.effort}, not {size:,}")
         return []
     improve = partial(_proposal, context=context, teleport=teleport)
     return between_fences(circuit, improve, "phase teleportation" if teleport else "ZX simplification")

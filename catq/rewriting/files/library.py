@@ -13,7 +13,7 @@ from catq.rewriting.laws.law import Law
 from catq.support.errors import CatqError
 from catq.support.files import read_text
 
-SIMPLIFYING = (
+_SHRINKING = (
     "inverse",
     "phase_merge",
     "rx_merge",
@@ -30,8 +30,12 @@ SIMPLIFYING = (
     "garbage_processing",
     "heap_preprocessing",
     "garbage_collection",
+    "heap_control",
+    "heap_returned",
+    "measure_phase",
+    "measure_discarded",
 )
-"""The laws that `rewrite` uses unless it is given others. Each takes away a gate, a control or a wire."""
+_FACTORING = ("choice_after", "choice_before", "choice_beside")
 
 
 def files() -> list[Path]:
@@ -61,3 +65,9 @@ def law(name: str) -> Law:
         hint = f"did you mean {close[0]!r}?" if close else "`catq laws list` shows them"
         raise CatqError(f"catq ships no law named {name!r}; {hint}")
     return shipped_laws()[name]
+
+
+@cache
+def simplifying() -> tuple[Law, ...]:
+    """The laws that `rewrite` uses unless it is given others. Each takes away a gate, a control or a wire."""
+    return (*map(law, _SHRINKING), *(law(name).reversed() for name in _FACTORING))

@@ -6,9 +6,10 @@ import itertools
 import sys
 from pathlib import Path
 
-from catq.rewriting.files.library import SIMPLIFYING, files, laws_of
+from catq.rewriting.files.library import files, laws_of, simplifying
 from catq.support.files import read_text
 
+_DEFAULTS = ", ".join(f"`{each.name}`" + " from right to left" * each._backward for each in simplifying())
 _HEAD = f"""# The laws that catq ships
 
 This page is made from the files in `laws/` by `python -m catq.rewriting.files.reference > docs/laws.md`.
@@ -16,7 +17,7 @@ This page is made from the files in `laws/` by `python -m catq.rewriting.files.r
 
 An `axiom` is a rule of the checker. Every `law` is proved, and its proof goes into each proof that uses it.
 
-By default `rewrite` uses {", ".join(f"`{name}`" for name in SIMPLIFYING)}.
+By default `rewrite` uses {_DEFAULTS}.
 """
 
 

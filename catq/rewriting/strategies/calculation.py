@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import copy
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from catq.algebra.terms.morphism import Morphism
@@ -21,12 +21,14 @@ from catq.checker.core import check_chain
 from catq.checker.proof import Proof, Step, reverse
 from catq.checker.senses import Claim, Rejected, has_garbage
 from catq.formats import as_morphism
+from catq.question.hypotheses import read_hypotheses
 from catq.rewriting.files.library import shipped_laws
 from catq.rewriting.laws.deciding import derive, holds, same_diagram
 from catq.rewriting.laws.law import Law
 from catq.rewriting.laws.refuting import refute
 from catq.rewriting.matching.finder import Finder, Match
 from catq.rewriting.readable import brief
+from catq.rewriting.reasoning.hypotheses import hypothesis, reasoned
 from catq.rewriting.strategies.one_rewrite import as_law, chosen_match, not_too_deep
 from catq.support.errors import CatqError
 from catq.support.hooks import Displayed
@@ -42,11 +44,19 @@ class Calculation(Displayed):
     "Equal" is as for `catq.prove`: up to a global phase unless `exact_phase`, and as functions on bits if `classical`.
     """
 
-    def __init__(self, circuit: object, *, exact_phase: bool = False, classical: bool = False) -> None:
+    def __init__(
+        self,
+        circuit: object,
+        *,
+        exact_phase: bool = False,
+        classical: bool = False,
+        assuming: Iterable[tuple[object, object]] = (),
+    ) -> None:
         circuit = as_morphism(circuit)
         if classical and not circuit.is_classical:
             raise CatqError("only classical circuits can be equal as functions")
         self._proof = Proof(circuit, circuit, (), exact_phase and not has_garbage(circuit), classical=classical)
+        self._assumed = read_hypotheses(assuming)
 
     @property
     def circuit(self) -> Morphism:
@@ -58,13 +68,19 @@ class Calculation(Displayed):
         return self._proof
 
     @not_too_deep
-    def by(self, reason: Law | str | Proof, to: object = None, *, at: int | Match | None = None) -> Calculation:
-        """Go on by a law, or by a proof that starts or ends in the term that has been reached.
+    def by(
+        self, reason: Law | str | Proof | tuple[object, object], to: object = None, *, at: int | Match | None = None
+    ) -> Calculation:
+        """Go on by a law, by one of the pairs that are assumed, or by a proof that starts or ends in the present term.
 
         With `to`, the law is tried both ways and at every place, up to three times over, until it gives that term.
         Without, it is used from left to right, at the first of its `matches` or the one that `at` names.
         """
         goal = None if to is None else self._fitting(to)
+        if isinstance(reason, tuple):
+            if (pair := read_hypotheses([reason])[0]) not in self._assumed and pair[::-1] not in self._assumed:
+                raise self._wrong("that pair is not among those that the calculation was given as `assuming`")
+            reason = hypothesis(*pair, self._proof.exact_phase)
         if isinstance(reason, Proof):
             steps = self._borrowed(reason)
         elif goal is None or at is not None:
@@ -90,12 +106,16 @@ class Calculation(Displayed):
                     self.circuit, step := replace(steps[0], to=goal), self._claim
                 ):
                     return self._extended([step])
+        if self._assumed and (steps := reasoned(self.circuit, goal, self._claim)):
+            return self._extended(steps)
         if (decided := derive(self.circuit, goal, self._claim)) is None:
             raise self._wrong(f"cannot show that {brief(self.circuit)} = {brief(goal)}{self._refutation(goal)}")
         return self._extended([decided])
 
     def as_law(self, name: str) -> Law:
         """The equation that has been proved, with its boxes and symbols as variables."""
+        if self._assumed:
+            raise CatqError("a calculation from hypotheses speaks of some circuits only, so it is not a law")
         return Law.from_proof(self._proof, name)
 
     def __str__(self) -> str:
@@ -106,7 +126,7 @@ class Calculation(Displayed):
 
     @property
     def _claim(self) -> Claim:
-        return Claim(self._proof.sense, 0.0)
+        return Claim(self._proof.sense, 0.0).assuming(self._assumed)
 
     def _wrong(self, cause: str) -> CatqError:
         return CatqError(f"step {len(self._proof.steps) + 1}: {cause}")
@@ -182,7 +202,9 @@ class Calculation(Displayed):
         return finder.shapes.shape(diagram if self._proof.exact_phase else diagram._replace(phase=diagram.phase * 0))
 
     def _refutation(self, goal: Morphism) -> str:
-        found = None if self._proof.classical else refute((self.circuit, goal), self._proof.exact_phase)
+        found = (
+            None if self._proof.classical or self._assumed else refute((self.circuit, goal), self._proof.exact_phase)
+        )
         return f": {found}" if found else ""
 
 

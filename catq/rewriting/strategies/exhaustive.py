@@ -10,13 +10,14 @@ from catq.algebra.terms.morphism import Choice, Morphism
 from catq.checker.diagrams.graph import OUTSIDE
 from catq.checker.proof import Step
 from catq.formats import as_morphism
-from catq.rewriting.files.library import SIMPLIFYING
+from catq.rewriting.files.library import simplifying
 from catq.rewriting.laws.law import Law
-from catq.rewriting.matching.applier import Applier, at_node, inside
+from catq.rewriting.matching.applier import Applier, at_node, inside, shown
 from catq.rewriting.matching.finder import Finder, require_determined
 from catq.rewriting.matching.ordered_graph import Host
 from catq.rewriting.matching.searcher import Instance, Site
 from catq.rewriting.strategies.one_rewrite import Rewriting, as_law, checked, not_too_deep
+from catq.rewriting.strategies.powers import without_rounds
 from catq.support.arguments import deadline, whole
 from catq.support.limits import MAX_GATES, MAX_NESTING
 
@@ -32,16 +33,31 @@ def rewrite(
 ) -> Rewriting:
     """Apply laws until none applies, or there have been `limit` rewrites, or `seconds` have passed.
 
-    The default laws each simplify. The default limit is 1,000 and 20 for each gate. While the circuit is short,
-    each rewrite is a step of the proof. A long one is rewritten in one step, in time linear in its length.
+    The default laws each simplify, and make a `Repeat` smaller without unrolling it. The default limit is 1,000 and
+    20 for each gate. While the circuit is short, each rewrite is a step of the proof. A long one is rewritten in one
+    step, in time linear in its length.
     """
     start = as_morphism(circuit)
-    limit = 1000 + 20 * min(start.size, MAX_GATES) if limit is None else whole(limit, "the limit")
-    run = _Run(as_laws(SIMPLIFYING if laws is None else laws), limit, deadline(seconds))
+    limit = _usual_limit(start) if limit is None else whole(limit, "the limit")
+    run = _Run(simplifying() if laws is None else usable_laws(laws), limit, deadline(seconds), powers=laws is None)
     steps = run.step_by_step(start)
+    if run.stopped == "done" and laws is None:
+        run.stopped = ""
     if not run.stopped:
         steps += run.all_at_once(steps[-1].to if steps else start, False, 0)
     return checked(start, steps, run.keeps_phase, run.stopped or "done", run.count)
+
+
+def proposed(circuit: Morphism, laws: Sequence[Law], exact_phase: bool, until: float) -> list[Step]:
+    """The steps of rewriting by these laws and those of powers, for a caller that has them checked."""
+    try:
+        return _Run(laws, _usual_limit(circuit), until, powers=True).all_at_once(circuit, exact_phase, 0)
+    except RecursionError:
+        return []
+
+
+def _usual_limit(circuit: Morphism) -> int:
+    return 1000 + 20 * min(circuit.size, MAX_GATES)
 
 
 def as_laws(laws: Laws) -> list[Law]:
@@ -50,12 +66,18 @@ def as_laws(laws: Laws) -> list[Law]:
     return [as_law(law) for law in (laws if isinstance(laws, Iterable) and not isinstance(laws, str) else [laws])]
 
 
+def usable_laws(laws: Laws) -> list[Law]:
+    """The laws, if a match of each says what its other side is."""
+    for law in (found := as_laws(laws)):
+        require_determined(law)
+    return found
+
+
 class _Run:
-    def __init__(self, laws: Sequence[Law], limit: int, deadline: float) -> None:
-        for law in laws:
-            require_determined(law)
+    def __init__(self, laws: Sequence[Law], limit: int, deadline: float, powers: bool) -> None:
         self._laws, self._limit, self._deadline, self._finder = laws, limit, deadline, Finder()
         self._insides: dict[tuple[Morphism, bool], Instance | None] = {}
+        self._powers = powers
         self.count, self.stopped, self.keeps_phase = 0, "", True
 
     def _on_time(self) -> bool:
@@ -125,5 +147,10 @@ class _Run:
             inner = controlled or isinstance(op, Choice)
             chains = {index: self.all_at_once(child, inner, depth + 1) for index, child in enumerate(op.children)}
             chains = {index: steps for index, steps in chains.items() if steps}
-            self._insides[op, controlled] = inside(op, chains) if chains else None
+            if chains:
+                self._insides[op, controlled] = inside(op, chains)
+            else:
+                steps = without_rounds(op) if self._powers else []
+                self._insides[op, controlled] = shown(op, steps) if steps else None
+                self.count += bool(steps)
         return self._insides[op, controlled]

@@ -99,7 +99,7 @@ def test_a_global_phase_is_part_of_a_law():
         parse_laws("law a: Rz(pi) = Z")
 
 
-@pytest.mark.parametrize("text", ["law a: Rz(1e-10) = Id(1)", "law a(k: width): Repeat(Rz(1e-13), k) = Id(1)"])
+@pytest.mark.parametrize("text", ["law a: Rz(1e-10) = Id(1)", "law a(k: width): Repeat(Rz(1e-10), k) = Id(1)"])
 def test_what_cannot_be_decided_is_refused_as_unknown(text):
     with pytest.raises(LawError, match="is unknown") as caught:
         parse_laws(text)
