@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import os
 import shutil
+import sys
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, Literal
 
+from catq.checker.proof import Proof
 from catq.drawing import zx
 from catq.drawing.canvas import Patch, document
+from catq.drawing.equations import law_figures, proof_figures
 from catq.drawing.labels import counted
+from catq.drawing.latex import to_latex
 from catq.drawing.rows import in_rows
-from catq.drawing.svg import to_patch
+from catq.drawing.svg import equation, to_patch
 from catq.drawing.text import to_text
 from catq.drawing.tracing import trace
 from catq.formats import as_morphism
@@ -23,6 +27,7 @@ from catq.support.limits import MAX_GATES, MAX_WIRES
 
 View = Literal["circuit", "zx", "zx-reduced"]
 VIEWS = ("circuit", "zx", "zx-reduced")
+_FORMATS = {".svg": "svg", ".tex": "latex", ".txt": "text"}
 GATES, WIRES, SVG_WIDTH = 300, 32, 120
 
 
@@ -30,9 +35,15 @@ class Picture:
     """What `draw` returns. It prints as text, and shows itself as SVG in a notebook."""
 
     def __init__(
-        self, text: Callable[[int], str], patch: Callable[[int], Patch], title: str, width: int | None
+        self,
+        text: Callable[[int], str],
+        patch: Callable[[int], Patch],
+        title: str,
+        width: int | None,
+        latex: Callable[[], str] | None = None,
     ) -> None:
         self._text, self._patch, self._title, self._width = text, patch, title, width
+        self._latex = latex
 
     @cached_property
     def text(self) -> str:
@@ -43,8 +54,15 @@ class Picture:
         """A whole SVG document, which can also stand inside HTML."""
         return document(self._patch(self._width or SVG_WIDTH), self._title)
 
+    @cached_property
+    def latex(self) -> str:
+        """A whole LaTeX document. Its `quantikz` environments can be copied into another."""
+        if self._latex is None:
+            raise CatqError("LaTeX shows circuits and not ZX diagrams; save this picture as SVG")
+        return self._latex()
+
     def save(self, path: PathLike) -> None:
-        """Write a file whose name ends in .svg or .txt."""
+        """Write a file whose name ends in .svg, .tex or .txt."""
         write_atomic(path, getattr(self, picture_format(path)) + "\n")
 
     def __repr__(self) -> str:
@@ -55,11 +73,13 @@ class Picture:
 
 
 def picture_format(path: PathLike) -> str:
-    """Which of "svg" and "text" the name of a file asks for."""
+    """Which of "svg", "latex" and "text" the name of a file asks for."""
     suffix = os.path.splitext(path)[1].lower()
-    if suffix not in (".svg", ".txt"):
-        raise CatqError(f"{os.fspath(path)}: a picture is written as SVG or text, so name a .svg or .txt file")
-    return "svg" if suffix == ".svg" else "text"
+    if suffix not in _FORMATS:
+        raise CatqError(
+            f"{os.fspath(path)}: a picture is written as SVG, LaTeX or text, so name a .svg, .tex or .txt file"
+        )
+    return _FORMATS[suffix]
 
 
 def draw(
@@ -71,7 +91,7 @@ def draw(
     gates: int | None = GATES,
     wires: int | None = WIRES,
 ) -> Picture:
-    """A picture of a morphism, a Qiskit circuit or the file at a path.
+    """A picture of a morphism, a Qiskit circuit or the file at a path; or of a law, a calculation or a proof.
 
     `view` is "circuit", "zx" for PyZX's diagram, or "zx-reduced" for that diagram after `full_reduce`.
     `unfold` opens that many levels of subroutines. The picture wraps at `width` characters, by default the terminal's
@@ -94,10 +114,31 @@ def draw(
     }
     for name, (value, least) in counts.items():
         whole(value, name, least)
+    if view == "circuit" and (picture := _equation(circuit, int(gates), int(wires), int(unfold), width)):
+        return picture
     circuit = as_morphism(circuit)
     title = f"A circuit of {counted(circuit.size, 'gate')}"
     if view == "circuit":
         figure = in_rows(trace(circuit, int(gates), int(unfold)), int(wires))
-        return Picture(partial(to_text, figure), partial(to_patch, figure), title, width)
+        return Picture(partial(to_text, figure), partial(to_patch, figure), title, width, partial(to_latex, [figure]))
     found = zx.diagram(circuit, view == "zx-reduced", int(gates), int(wires))
     return Picture(lambda _: zx.zx_text(found), partial(zx.zx_patch, found), f"{title}, as a ZX diagram", width)
+
+
+def _equation(thing: Any, gates: int, wires: int, unfold: int, width: int | None) -> Picture | None:
+    """The picture of a law, a calculation or a proof. Whoever has one of the first two has imported the rewriter."""
+    rewriting = sys.modules.get("catq.rewriting")
+    if rewriting and isinstance(thing, rewriting.Calculation):
+        thing = thing.proof
+    if isinstance(thing, Proof):
+        (figures, reasons), title = proof_figures(thing, gates, wires, unfold), "A calculation"
+    elif rewriting and isinstance(thing, rewriting.Law):
+        figures, reasons, title = law_figures(thing, gates, wires, unfold), [], f"The law {thing.name}"
+    else:
+        return None
+
+    def text(columns: int) -> str:
+        signs = ["", *(f"\n\n= {reason}".rstrip() + "\n\n" for reason in reasons or [""] * len(figures[1:]))]
+        return "".join(sign + to_text(figure, columns) for sign, figure in zip(signs, figures, strict=True))
+
+    return Picture(text, partial(equation, figures), title, width, partial(to_latex, figures, reasons))

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from catq.algebra.counting.counts import counts
 from catq.algebra.terms.morphism import Morphism, is_circuit, require_morphism
-from catq.checker.diagrams.axioms import substitute
 from catq.checker.proof import Proof
 from catq.drawing.canvas import Patch
-from catq.drawing.figure import every
-from catq.drawing.labels import counted, number, shown
+from catq.drawing.equations import law_figures
+from catq.drawing.labels import counted, number
 from catq.drawing.markup import details, figure, heading, listing, paragraph, table, text, wrapped
 from catq.drawing.picture import GATES, SVG_WIDTH, WIRES
 from catq.drawing.proofs import proof_html
@@ -71,15 +70,7 @@ def _law(law: Law) -> str:
 
 
 def law_patch(law: Law) -> Patch:
-    """The equation, in the direction in which it is used. A wire of unknown width has the name of that width."""
-    widths = {kind: shown(name) for name, kind in law._equation.bundles.items()}
-    figures = []
-    for side in law._equation.sides(law._widths)[:: -1 if law._backward else 1]:
-        found = trace(substitute(side, law._values), GATES)
-        kinds = [*found.kinds.items(), *(pair for each in every(found.elements) for pair in each.kinds.items())]
-        names = {track: widths.get(kind, "") for track, kind in reversed(kinds)}
-        figures.append(in_rows(replace(found, names=names), WIRES))
-    return equation(figures, SVG_WIDTH)
+    return equation(law_figures(law, GATES, WIRES), SVG_WIDTH)
 
 
 def _verdict(verdict: Verdict, steps: int, circuits: Circuits | None) -> str:

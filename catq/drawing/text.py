@@ -33,12 +33,12 @@ _MOST_SPREAD = 8
 
 def to_text(figure: Figure, width: int) -> str:
     """A figure in rows, as lines of about `width` characters at most."""
-    pen = _TextPen()
+    pen = TextPen()
     paint(Layout(figure, pen), pen, width)
     return pen.text()
 
 
-class _TextPen:
+class TextPen:
     """A `Pen` whose unit is a character cell."""
 
     gap, pitch, clearance, least_reach, letter = 2, 2, 1, 0, 1

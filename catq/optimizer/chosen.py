@@ -48,4 +48,5 @@ def in_turn(run: Run, passes: Sequence[Pass]) -> None:
             note(f"the pass {name} " + ("was stopped" if run.context.stopped else "found nothing to change"))
         elif run.bound(reached) is not None:
             stage = reached
-            run.offer(stage)
+            if not run.offer(stage) and each is passes[-1]:
+                note(f"the pass {name} ran, and its result is no cheaper")

@@ -13,10 +13,12 @@ from catq.optimizer.context import Context
 from catq.optimizer.passes.anneal import Annealing, tidy
 from catq.optimizer.passes.blocks import blocks
 from catq.optimizer.passes.conditionals import conditionals
+from catq.optimizer.passes.flow import factored, in_each_block
 from catq.optimizer.passes.fuse import fuse
 from catq.optimizer.passes.gadgets import gadgets
 from catq.optimizer.passes.heap import heap
 from catq.optimizer.passes.laws import laws
+from catq.optimizer.passes.loops import across_loops
 from catq.optimizer.passes.merge import merge
 from catq.optimizer.passes.rotations import rotation_share, rotations
 from catq.optimizer.passes.schedule import schedule
@@ -35,6 +37,7 @@ _CLEAN_UP = Annealing("anneal", 0.15, own=1, fresh=1)
 _MOSTLY = 0.8
 _REAL_GAIN = 0.99
 _MOST_FUSING = 6
+_SHORT_BLOCK = 16
 _HOPELESS = 3
 """A start with this many times the best circuit's CX gates is not annealed."""
 
@@ -75,9 +78,11 @@ def _at_one_effort(run: Run) -> None:
     if is_folded(run.best.circuit):
         run.improve(subroutines)
         return
-    run.improve(heap)
+    run.improve(factored, branches, factored, heap)
     source = run.best
-    _lower_and_merge(run)
+    _lower_and_merge(run, source)
+    if (moved := run.attempt(source, across_loops)) is not source:
+        _lower_and_merge(run, moved)
     run.improve(heap)
     if context.work:
         (_fewer_t if context.cost == "t" else _less_depth if context.cost == "depth" else _fewer_cx)(run, source)
@@ -104,8 +109,8 @@ def _synthesize_rotations(run: Run) -> bool:
             run.offer(run.attempt(run.best, subroutines, effort="fast"))
         return True
     if share < 1 or run.best.circuit.size > len(to_netlist(run.best.circuit).op):
-        run.improve(conditionals, heap)
-        _lower_and_merge(run)
+        run.improve(conditionals, branches, heap)
+        _lower_and_merge(run, run.best)
     run.improve(heap)
     if context.cost == "depth":
         run.improve(schedule)
@@ -117,15 +122,27 @@ def subroutines(circuit: Morphism, context: Context) -> Sequence[Step]:
     return in_each_body(circuit, context, _proposed)
 
 
+def branches(circuit: Morphism, context: Context) -> Sequence[Step]:
+    """Run the pipeline once on each branch of a conditional and on the body of each loop."""
+    return in_each_block(circuit, context, _in_a_block)
+
+
+def _in_a_block(block: Morphism, context: Context) -> Sequence[Step]:
+    """A short block is tidied at any effort: that is quick, and the other qubits of a device wait for it."""
+    pipeline(run := Run(block, context))
+    if not context.work and 2 < run.best.circuit.size <= _SHORT_BLOCK:
+        run.offer(run.attempt(run.best, tidy, effort="normal"))
+    return run.best.chain()
+
+
 def _proposed(circuit: Morphism, context: Context) -> Sequence[Step]:
     run = Run(circuit, context)
     pipeline(run)
     return run.best.chain()
 
 
-def _lower_and_merge(run: Run) -> None:
+def _lower_and_merge(run: Run, start: Stage) -> None:
     """The plain lowering of a gate with three controls has few rotations, but by π/8: no gain in Clifford+T."""
-    start = run.best
     cheap = run.attempt(start, toffolis)
     if cheap is not start:
         gained = run.offer(cheap, run.attempt(cheap, merge))

@@ -33,7 +33,7 @@ _Value = TypeVar("_Value")
 
 METHODS = (
     *("structure", "hypotheses", "powers", "boxes", "reversible", "pauli", "remainder", "identities", "windows"),
-    *("samples", "channels", "outcomes", "path_sum", "observables", "measured", "toffolis", "cones", "states"),
+    *("flows", "samples", "channels", "outcomes", "path_sum", "observables", "measured", "toffolis", "cones", "states"),
     *("dense", "long_path_sum", "zx"),
 )
 _MOST_GATES = 12_000_000

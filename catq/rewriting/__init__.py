@@ -9,6 +9,7 @@ from catq.rewriting.strategies.calculation import Calculation
 from catq.rewriting.strategies.exhaustive import rewrite
 from catq.rewriting.strategies.exploring import search
 from catq.rewriting.strategies.one_rewrite import Rewriting, apply, matches
+from catq.rewriting.strategies.zx import simplify_zx
 
 __all__ = [
     "Calculation",
@@ -25,4 +26,5 @@ __all__ = [
     "rotation_law",
     "search",
     "shipped_laws",
+    "simplify_zx",
 ]

@@ -43,9 +43,9 @@ def tidied(op: Morphism, depth: int = _DEEPEST_TIDIED) -> Morphism:
 
 
 def laid_out(diagram: Diagram) -> Morphism:
-    """The same diagram as a term, or as a netlist if it is long."""
+    """The same diagram as a term, or as a netlist if it is long or holds a phase as a gate, which no term does."""
     diagram = diagram._replace(phase=diagram.phase.reduced())
-    if len(diagram.gates) > LONGEST_TERM:
+    if len(diagram.gates) > LONGEST_TERM or any(getattr(op, "row", None) is Phase for op, _ in diagram.gates):
         return diagram.netlist()
     frame, measured = diagram.frame, _plain_measurements(diagram)
     place = {line: number for number, line in enumerate(frame.outputs)}

@@ -24,12 +24,13 @@ class View(StrEnum):
 class Format(StrEnum):
     text = "text"
     svg = "svg"
+    latex = "latex"
 
 
 def command(
     source: Input,
     out: Annotated[
-        str, typer.Option("--output", "-o", metavar="OUT", help="A .svg or .txt file, or - for stdout.")
+        str, typer.Option("--output", "-o", metavar="OUT", help="A .svg, .tex or .txt file, or - for stdout.")
     ] = "-",
     format: Annotated[Format | None, typer.Option(help="By default, what the name of OUT says, or text.")] = None,
     view: Annotated[View, typer.Option(help="The term, PyZX's diagram, or that diagram simplified.")] = View.circuit,
@@ -44,7 +45,7 @@ def command(
     as_program: AsProgram = False,
     as_json: Json = False,
 ) -> None:
-    """Draw a circuit in the terminal, or as SVG."""
+    """Draw a circuit in the terminal, or as SVG or LaTeX."""
     written = format.value if format else "text" if out == "-" else picture_format(out)
     circuit = read(load_whole(source), declared(heap, garbage, as_program)).circuit
     picture = draw(circuit, view.value, unfold=unfold, width=width, gates=gates or None, wires=wires or None)

@@ -14,6 +14,7 @@ import numpy as np
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout
 
+from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.terms.morphism import Trait
 from catq.checker.core import check_proof
@@ -22,6 +23,7 @@ from catq.formats.notes import note, ranges
 from catq.ibm.backends import LEAST_BUSY, find_backend
 from catq.ibm.compiling.device_circuit import Logical
 from catq.ibm.compiling.report import needed_names, require_names, require_native
+from catq.ibm.compiling.switches import fitting_flow
 from catq.ibm.device import Device
 from catq.ibm.exporting.decoupling import require_timing
 from catq.ibm.exporting.result import Export
@@ -160,7 +162,8 @@ def _placed(
     _require_room(device, width, logical.idle)
     if layout:
         _require_layout(layout, logical, device)
-    require_names(needed_names(lowered), device, _FOREIGN * bool(lowered.traits & Trait.FOREIGN))
+    fitted = to_netlist(steps[-1].to) if (steps := fitting_flow(lowered, device)) else lowered
+    require_names(needed_names(fitted), device, _FOREIGN * bool(lowered.traits & Trait.FOREIGN))
     return logical, device, reading.notes
 
 

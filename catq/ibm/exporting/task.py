@@ -15,6 +15,7 @@ from catq.checker.steps.garbage import light_cone
 from catq.ibm.compiling.candidates import Candidate
 from catq.ibm.compiling.compiler import Compiler
 from catq.ibm.compiling.device_circuit import Logical
+from catq.ibm.compiling.switches import fitting_flow
 from catq.ibm.compiling.translation import translated
 from catq.ibm.device import Device
 from catq.ibm.exporting.decoupling import decoupled
@@ -57,6 +58,7 @@ class Task:
         """The best candidate that the checker accepts."""
         context, core = context or self.context(), self.logical.core
         cut = [Step("garbage", light_cone(flatten(core)), note="light cone")] if self.observables else []
+        cut += fitting_flow(cut[-1].to if cut else core, self.device)
         compiler = Compiler(cut[-1].to if cut else core, self.device, context, self._start(), progress)
         with stoppable(context) as interrupted:
             for found in compiler.candidates():
@@ -84,7 +86,13 @@ class Task:
         return self._yardsticks().qiskit
 
     def _yardsticks(self) -> Compiler:
-        return Compiler(self.logical.core, self.device, replace(self, seconds=None).context(), self._start())
+        steps = fitting_flow(self.logical.core, self.device)
+        return Compiler(
+            steps[-1].to if steps else self.logical.core,
+            self.device,
+            replace(self, seconds=None).context(),
+            self._start(),
+        )
 
     def _start(self) -> list[int] | None:
         return self.logical.starts(self.layout, self.device.coupling.qubits) if self.layout else None

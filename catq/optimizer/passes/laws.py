@@ -18,9 +18,9 @@ def laws(circuit: Morphism, context: Context) -> Sequence[Step]:
     """Apply the user's laws, and those that reach what other passes cannot: boxes, repetitions and folded calls."""
     if circuit.traits & Trait.UNORDERED:
         return []
-    kinds = {type(node) for node in walk(circuit)}
-    has_boxes, has_calls = circuit.traits & Trait.UNKNOWN, Subroutine in kinds and is_folded(circuit)
-    if not (context.laws or has_boxes or has_calls or Repeat in kinds):
+    folded = [node for node in walk(circuit) if isinstance(node, Repeat | Subroutine)]
+    has_boxes, has_own_laws = circuit.traits & Trait.UNKNOWN, any(isinstance(n, Repeat) or n.no_control for n in folded)
+    if not (context.laws or has_boxes or has_own_laws or (folded and is_folded(circuit))):
         return []
     from catq.rewriting.files.library import law, simplifying
     from catq.rewriting.strategies.exhaustive import proposed

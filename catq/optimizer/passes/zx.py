@@ -10,9 +10,7 @@ from catq.algebra.netlists.lowering import lower
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Step
-from catq.checker.senses import Claim, Rejected, Sense
-from catq.checker.steps.pauli import compare
-from catq.formats.zx import simplified
+from catq.checker.senses import Rejected
 from catq.optimizer.context import Context
 from catq.optimizer.parts import between_fences
 from catq.optimizer.passes.merge import merged
@@ -44,11 +42,11 @@ def _proposal(stretch: Netlist, context: Context, teleport: bool) -> list[Step]:
     """PyZX's circuit with the global phase that it lost, or nothing if that circuit cannot be shown equal."""
     if len(stretch.op) < 2 or context.stopped:
         return []
+    from catq.rewriting.strategies.zx import through_pyzx
+
     try:
-        result = simplified(stretch, teleport)
-        _, phase = compare(stretch, result, Claim(Sense.PHASE, 0.0))
+        step = through_pyzx(stretch, teleport)
     except (CatqError, Rejected) as reason:
         logging.getLogger("catq").info("catq: PyZX's result is not used: %s", reason)
         return []
-    result = result.but(phase=result.phase + phase)
-    return [Step("pauli", result), Step("pauli", merged(result, tolerance=0.0))]
+    return [step, Step("pauli", merged(step.to, tolerance=0.0))]

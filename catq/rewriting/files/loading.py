@@ -22,7 +22,7 @@ from catq.support.kinds import LAWS, read_as
 Meaning = Equation | Schema | None
 """A law for all widths at once. None if it has sides at each width, but no one diagram for all."""
 
-_LARGEST_NUMBER, _MOST_NUMBERS, _WIDEST_TRIED = 16, 36, 8
+_SMALL, _LARGEST_NUMBER, _MOST_NUMBERS, _WIDEST_TRIED = 2, 16, 36, 8
 
 
 def load_laws(path: PathLike) -> dict[str, Law]:
@@ -85,10 +85,11 @@ def judged(statement: Statement, meaning: Meaning) -> Law | LawError:
     try:
         if meaning and (statement.is_axiom or _is_proved(meaning)):
             return unproved(statement, meaning)
-        found = _counterexample(statement, meaning.numbers if isinstance(meaning, Schema) else statement.numbers)
+        numbers = meaning.numbers if isinstance(meaning, Schema) else statement.numbers
+        found = _counterexample(statement, numbers, _SMALL)
         if not found and isinstance(meaning, Schema) and meaning.is_proved():
             return unproved(statement, meaning)
-        return _refusal(statement, meaning, found)
+        return _refusal(statement, meaning, found or (_counterexample(statement, numbers) if numbers else None))
     except RecursionError:
         return _error(statement, "is unknown: it is nested too deeply")
 
@@ -101,7 +102,7 @@ def _is_an_axiom(name: str, meaning: Meaning) -> bool:
 
 
 def _is_proved(meaning: Equation | Schema) -> bool:
-    """The long search for an induction is left until no counterexample has been found."""
+    """The long search for an induction is left until no small counterexample has been found."""
     if isinstance(meaning, Schema):
         return meaning.is_proved(quickly=True)
     lemma = {"left": meaning.left, "right": meaning.right, "steps": meaning.proof}
@@ -113,11 +114,15 @@ def _is_proved(meaning: Equation | Schema) -> bool:
     return meaning.proof is not None
 
 
-def _counterexample(statement: Statement, numbers: Sequence[str]) -> Counterexample | None:
+def _counterexample(
+    statement: Statement, numbers: Sequence[str], largest: int = _LARGEST_NUMBER
+) -> Counterexample | None:
     """One with the least numbers, and then the least widths. One that shows a mere phase comes last."""
     weak, others = None, [name for name in statement.widths if name not in numbers]
     for values, small in itertools.product(_ascending(len(numbers)), _small_widths(others)):
         widths = {**dict(zip(numbers, values, strict=True)), **small}
+        if max(values, default=0) > largest:
+            continue
         try:
             sides = sides_at(statement, widths)
         except InputError:

@@ -136,7 +136,13 @@ def by_rounds(left: Morphism, right: Morphism, claim: Claim) -> list[Step] | Non
     if not variables(list(rounds.values())).isdisjoint(rounds):
         return None
     facts = [goal, *((a, b) for a, b, _ in claim.assumed)]
-    for more in ([], commutations(rounds)):
+    crossed = [
+        (Box(a, f.dom) >> g, g >> Box(a, f.dom))
+        for a, f in rounds.items()
+        for g in rounds.values()
+        if g != f and g.dom == f.dom and g.size <= f.size
+    ]
+    for more in ([], commutations(rounds), *[crossed] * bool(crossed and claim.assumed)):
         if found := induct(facts + more, Recursion.loop(rounds), claim, STATES):
             start, step = by_stages(found.stages(times), claim.exact_phase)
             return [*glued(left, start), step, *glued(step.to, right)]

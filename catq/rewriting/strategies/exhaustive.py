@@ -6,16 +6,19 @@ import time
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 
+from catq.algebra.counting.outline import stored_size
 from catq.algebra.terms.morphism import Choice, Morphism
 from catq.checker.diagrams.graph import OUTSIDE
 from catq.checker.proof import Step
 from catq.formats import as_morphism
+from catq.formats.notes import note
 from catq.rewriting.files.library import simplifying
 from catq.rewriting.laws.law import Law
 from catq.rewriting.matching.applier import Applier, at_node, inside, shown
 from catq.rewriting.matching.finder import Finder, require_determined
 from catq.rewriting.matching.ordered_graph import Host
 from catq.rewriting.matching.searcher import Instance, Site
+from catq.rewriting.strategies.no_control import without_control
 from catq.rewriting.strategies.one_rewrite import Rewriting, as_law, checked, not_too_deep
 from catq.rewriting.strategies.powers import without_rounds
 from catq.support.arguments import deadline, whole
@@ -38,8 +41,8 @@ def rewrite(
     step, in time linear in its length.
     """
     start = as_morphism(circuit)
-    limit = _usual_limit(start) if limit is None else whole(limit, "the limit")
-    run = _Run(simplifying() if laws is None else usable_laws(laws), limit, deadline(seconds), powers=laws is None)
+    limit = 1000 + 20 * min(start.size, MAX_GATES) if limit is None else whole(limit, "the limit")
+    run = _Run(simplifying() if laws is None else usable_laws(laws), limit, deadline(seconds), built_in=laws is None)
     steps = run.step_by_step(start)
     if run.stopped == "done" and laws is None:
         run.stopped = ""
@@ -49,15 +52,15 @@ def rewrite(
 
 
 def proposed(circuit: Morphism, laws: Sequence[Law], exact_phase: bool, until: float) -> list[Step]:
-    """The steps of rewriting by these laws and those of powers, for a caller that has them checked."""
+    """The steps of rewriting by these laws and those of powers and flags, for a caller that has them checked."""
+    run = _Run(laws, 100 + 20 * stored_size(circuit), until, built_in=True)
     try:
-        return _Run(laws, _usual_limit(circuit), until, powers=True).all_at_once(circuit, exact_phase, 0)
+        steps = run.all_at_once(circuit, exact_phase, 0)
     except RecursionError:
         return []
-
-
-def _usual_limit(circuit: Morphism) -> int:
-    return 1000 + 20 * min(circuit.size, MAX_GATES)
+    if run.stopped == "limit":
+        note(f"the laws still applied after {run.count:,} rewrites, so they are not used")
+    return [] if run.stopped == "limit" else steps
 
 
 def as_laws(laws: Laws) -> list[Law]:
@@ -74,10 +77,10 @@ def usable_laws(laws: Laws) -> list[Law]:
 
 
 class _Run:
-    def __init__(self, laws: Sequence[Law], limit: int, deadline: float, powers: bool) -> None:
+    def __init__(self, laws: Sequence[Law], limit: int, deadline: float, built_in: bool) -> None:
         self._laws, self._limit, self._deadline, self._finder = laws, limit, deadline, Finder()
         self._insides: dict[tuple[Morphism, bool], Instance | None] = {}
-        self._powers = powers
+        self._built_in = built_in
         self.count, self.stopped, self.keeps_phase = 0, "", True
 
     def _on_time(self) -> bool:
@@ -150,7 +153,7 @@ class _Run:
             if chains:
                 self._insides[op, controlled] = inside(op, chains)
             else:
-                steps = without_rounds(op) if self._powers else []
+                steps = (without_rounds(op) or without_control(op)) if self._built_in else []
                 self._insides[op, controlled] = shown(op, steps) if steps else None
                 self.count += bool(steps)
         return self._insides[op, controlled]
