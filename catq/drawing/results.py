@@ -81,7 +81,15 @@ def _verdict(verdict: Verdict, steps: int, circuits: Circuits | None) -> str:
     markup += _counts(circuits) if circuits else ""
     if verdict.counterexample:
         markup += heading("The counterexample") + _counterexample(verdict.counterexample)
+    if verdict.where:
+        rows = [
+            (each.file or ("first", "second")[each.side], each.line or "", each.index, each.gate)
+            for each in verdict.where
+        ]
+        markup += heading("Where they differ") + paragraph("Everything before and after these gates cancels.")
+        markup += table(["circuit", "line", "number", "gate"], rows, "prose")
     if verdict.status == "unknown":
+        markup += "".join(paragraph(f"Try {each}.") for each in verdict.advice)
         markup += heading("What was tried")
         markup += table(["method", "outcome"], verdict.tried, "prose") if verdict.tried else paragraph("No method ran.")
     if verdict.remainder is not None:

@@ -78,11 +78,14 @@ def _at_one_effort(run: Run) -> None:
     if is_folded(run.best.circuit):
         run.improve(subroutines)
         return
-    run.improve(factored, branches, factored, heap)
+    run.improve(factored, heap)
+    moved = run.attempt(whole := run.best, across_loops)  # It sees more while the bodies are not yet lowered.
+    if run.improve(branches):
+        run.improve(factored, heap)
     source = run.best
     _lower_and_merge(run, source)
-    if (moved := run.attempt(source, across_loops)) is not source:
-        _lower_and_merge(run, moved)
+    if moved is not whole:
+        _lower_and_merge(run, run.attempt(moved, branches))
     run.improve(heap)
     if context.work:
         (_fewer_t if context.cost == "t" else _less_depth if context.cost == "depth" else _fewer_cx)(run, source)

@@ -33,8 +33,20 @@ _Value = TypeVar("_Value")
 
 METHODS = (
     *("structure", "hypotheses", "powers", "boxes", "reversible", "pauli", "remainder", "identities", "windows"),
-    *("flows", "samples", "channels", "outcomes", "path_sum", "observables", "measured", "toffolis", "cones", "states"),
-    *("dense", "long_path_sum", "zx"),
+    *(
+        "segments",
+        "flows",
+        "samples",
+        "channels",
+        "outcomes",
+        "path_sum",
+        "observables",
+        "measured",
+        "toffolis",
+        "cones",
+        "states",
+    ),
+    *("dense", "cases", "long_path_sum", "zx"),
 )
 _MOST_GATES = 12_000_000
 _NOT_UNFOLDING = ("structure", "hypotheses", "powers")

@@ -20,7 +20,7 @@ from catq.formats.placement import Loaded
 from catq.question.conditionals import gate_by_gate, has_conditional
 from catq.question.exports import as_exported
 from catq.question.hypotheses import in_words, read_hypotheses
-from catq.question.pairs import NAMES, ask, is_unrouted, without_layout
+from catq.question.pairs import NAMES, as_polynomials, ask, is_unrouted, without_layout
 from catq.question.reading import NO_OPTIONS, Options, opaque_names, read, with_notes
 from catq.support.arguments import distance
 from catq.support.errors import CatqError
@@ -109,8 +109,9 @@ def _readings(proof: Proof, a: Loaded, b: Loaded, options: Options) -> Iterator[
             yield from _as_exported(source, result, options, proof.right, names)
     for clean in (False, True):
         with suppress(CatqError):
-            left, right, _, notes = ask(a, b, options, clean=clean)
-            yield from ((left, right, notes), (right, left, notes))
+            question = ask(a, b, options, clean=clean)
+            for left, right, _, notes in dict.fromkeys([question, as_polynomials(question)]):
+                yield from ((left, right, notes), (right, left, notes))
     for source, result, names in ((a, b, NAMES), (b, a, NAMES[::-1])):
         with suppress(CatqError):
             yield from _on_physical_qubits(source, result, options, names)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.framing import declare, settled
 from catq.algebra.netlists.netlist import Frame, Netlist
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.angles import Symbol
+from catq.algebra.terms.morphism import Morphism, Trait
 from catq.algebra.terms.objects import BIT, QUBIT
 from catq.checker.senses import Sense
 from catq.formats.placement import Loaded
@@ -68,6 +69,18 @@ def ask(
     if exact_phase and sense is Sense.CHANNEL:
         notes.append("a circuit with garbage or measurement has no global phase to compare")
     return Question(left, right, sense, tuple(dict.fromkeys(notes)))
+
+
+def as_polynomials(question: Question) -> Question:
+    """If the circuits have different non-linear expressions, the question with those that are polynomials expanded."""
+    if not question.left.traits & question.right.traits & Trait.SYMBOLIC:
+        return question
+    ours, theirs = ({n for n in side.symbols if isinstance(n, Symbol) and not n.free} for side in question[:2])
+    if ours == theirs or all(name.origin is None for name in (*ours, *theirs)):
+        return question
+    from catq.formats.qiskit.polynomials import multiplied_out
+
+    return question._replace(left=multiplied_out(question.left), right=multiplied_out(question.right))
 
 
 def is_unrouted(given: Loaded, other: Loaded) -> bool:

@@ -56,3 +56,16 @@ def lowered_runs(circuit):
     """The frame of the lowered circuit, and its runs as a `windows` step numbers them."""
     netlist = lower(circuit)
     return netlist.frame, runs(netlist, SimpleNamespace(keep_time=lambda: None))
+
+
+def with_each_block(circuit, at):
+    from catq.checker.steps import flow
+
+    return list(flow.with_each_block(circuit, at))
+
+
+def left_by(wires, before, after):
+    from catq.checker.senses import Claim
+    from catq.checker.steps import bits
+
+    return bits.left_by(wires, before, after, Claim())

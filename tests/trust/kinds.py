@@ -402,6 +402,57 @@ def diagram(draw):
     return rewritten("law", STYLES, (commute, edits.renumber), lambda draw, a, b: no_laws)(draw)
 
 
+def _control(draw, kinds, style):
+    while not isinstance(op := sketches.programs(draw, style), catq.Switch | catq.While) or len(op.dom) > len(kinds):
+        pass
+    return sketches.placed(draw, op, kinds) or _control(draw, kinds, style)
+
+
+def _alike(draw, op):
+    """The same control with equal blocks. A liar may change the test, the cases or the number of rounds."""
+    blocks = [twin(draw, Sketch.of(block), LOCAL).netlist() for block in op.children]
+    label = list(op.label)
+    if draw.slips() and draw.chance(0.5):
+        others = [test for test in sketches.TESTS if ("b1" in test) == (op.tested == 2)]
+        at, value = draw.one((0, draw.choice(others)), (1, 2 if isinstance(op, catq.While) else op.cases[::-1]))
+        label[at] = value if at or op.test.width < 2 else label[0]
+    try:
+        return type(op)._make(label, blocks)
+    except catq.CatqError:
+        return op
+
+
+def flow(draw):
+    """Gates move across control flow, which is right if they commute with its blocks and leave its test alone."""
+    kinds, style = "bbqq", draw.one((sketches.phases,), (sketches.phases, sketches.effects), (*EXACT, sketches.effects))
+    op, lines = _control(draw, kinds, style)
+    moved = list(drawn(draw, (*style, sketches.flips) if draw.slips() else style, kinds, 1).gates)
+    later = list(slip(draw, Sketch.plain(kinds, moved, style)).gates) if draw.chance(0.3) else moved
+    before = Sketch.plain(kinds, [*moved, (op, lines)]).netlist()
+    after = Sketch.plain(kinds, [(_alike(draw, op), lines), *later]).netlist()
+    try:
+        chains = [direct(draw, end) for end in internals.with_each_block(after, 0)]
+    except internals.Rejected:
+        chains = []
+    return link("flow", before, after, {"gates": [len(moved), 0], "chains": chains})
+
+
+def bits(draw):
+    """Conditionals in a row, of which a liar changes one, or assumes that a bit is kept which is written."""
+    kinds, style = "bbq", (*EXACT, sketches.effects)
+    gates = [_control(draw, kinds, style) for _ in range(draw.one(1, 2))]
+    first = drawn(draw, (sketches.effects, sketches.programs), kinds, 1).gates if draw.chance(0.4) else ()
+    others = [(_alike(draw, op), lines) for op, lines in gates]
+    rest = first[: not (draw.slips() and draw.chance(0.3))]
+    before, after = Sketch.plain(kinds, [*first, *gates]).netlist(), Sketch.plain(kinds, [*rest, *others]).netlist()
+    split = draw.some(range(2 + draw.slips()), 0.8)
+    try:
+        chains = [direct(draw, end) for _, end in internals.left_by(split, before, after)]
+    except internals.Rejected:
+        chains = []
+    return link("bits", before, after, {"bits": split, "chains": chains})
+
+
 def order(draw):
     """Open products in a chosen order. A liar runs them in another, or leaves out a term and has another twice."""
     first, orders = sketches.sketch(draw, sketches.EVOLVING, opened=0.2, most=4), {}
@@ -459,11 +510,13 @@ def inside(draw, inner=None):
 
 MAKERS = {
     "ancillas": ancillas,
+    "bits": bits,
     "branches": branches,
     "cases": rewritten("cases", (BOXED, BOXED, SYMBOLIC, EXACT), (*LOCAL, edits.idle, edits.route, rephase), _cases),
     "channel": rewritten("channel", (EXACT, DYNAMIC, SYMBOLIC), edits.REWRITES, _flags("sorted", "upward"), 0.8),
     "definitions": definitions,
     "dense": rewritten("dense", (UNITARY, EXACT, DYNAMIC, CLASSICAL), edits.REWRITES),
+    "flow": flow,
     "garbage": rewritten("garbage", STYLES, (commute, edits.waste, edits.waste, rephase), opened=0.9),
     "heap": rewritten("heap", (MONOMIAL, MEASURED, EXACT, ANY), (commute, *OPEN, edits.route), _flags("diagrams"), 0.8),
     "induction": induction,
@@ -482,4 +535,4 @@ MAKERS = {
     "windows": rewritten("windows", (UNITARY, EXACT, DYNAMIC), (*LOCAL, edits.route, edits.waste, rephase), _moves),
 }
 if not hasattr(catq, "Unordered"):  # Release 1.
-    del MAKERS["order"], MAKERS["induction"]
+    del MAKERS["order"], MAKERS["induction"], MAKERS["flow"], MAKERS["bits"]

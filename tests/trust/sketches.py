@@ -217,6 +217,30 @@ def conditions(*style):
     return family
 
 
+TESTS = ("b0", "b0", "!b0", "b0 ^ b1", "b0 != b1", "b0 & b1", "word(b0, b1) == 3", "b1 | b0")
+
+
+def programs(draw, style=(cliffords, phases, effects)):
+    """A choice by an expression, a loop that is sure to end, or an assignment. Release 1 has only `If`."""
+    if not hasattr(catq, "While"):
+        return conditions(cliffords)(draw)
+    test = draw.choice(TESTS)
+    bits = "b" * (1 + ("b1" in test))
+    match draw.randrange(5):
+        case 0:
+            return catq.Assign(test, [draw.randrange(2)])
+        case 1 | 2:
+            jumps = len(bits) == 1 and draw.chance(0.2)
+            body = drawn(draw, style, bits + "q" + "bb" * jumps, 3).netlist()
+            return catq.While(test, body, draw.one(0, 1, 2, 3), jumps)
+        case 3:
+            blocks = [drawn(draw, style, "q", 2).netlist() for _ in range(3)]
+            return catq.Switch("word(b0, b1)", blocks, draw.one([[0], [1, 2]], [[3], [1]]))
+    inclusive = draw.chance(0.5)
+    blocks = [drawn(draw, style, bits * inclusive + "q", 2).netlist() for _ in range(2)]
+    return catq.Switch(test, blocks, inclusive=inclusive)
+
+
 CLASSICAL = (flips, flips, flips, nested(flips))
 MONOMIAL = (flips, flips, phases, phases, nested(flips, phases))
 EXACT = (cliffords, cliffords, phases, flips)
@@ -224,7 +248,7 @@ UNITARY = (cliffords, cliffords, phases, rotations, rotations, table, paulis, ne
 EVOLVING = (paulis, paulis, products, products, cliffords, nested(paulis, products))
 SYMBOLIC = (cliffords, symbols, symbols, nested(cliffords, symbols))
 BOXED = (boxes, boxes, boxes, boxes, flips, symbols, nested(boxes, flips))
-DYNAMIC = (cliffords, cliffords, phases, rotations, effects, effects, conditions(cliffords, rotations))
+DYNAMIC = (cliffords, cliffords, phases, rotations, effects, effects, conditions(cliffords, rotations), programs)
 MEASURED = (flips, flips, effects, conditions(flips))
 ANY = (*UNITARY, *DYNAMIC, flips, boxes, symbols, fences, nested(boxes, symbols, nested(cliffords, barriers)))
 STYLES = (CLASSICAL, MONOMIAL, EXACT, UNITARY, SYMBOLIC, BOXED, DYNAMIC, MEASURED, ANY, EVOLVING)

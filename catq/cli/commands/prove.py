@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,11 +12,11 @@ from catq.algebra.text.circuits import circuit_text
 from catq.checker.senses import TOLERANCE
 from catq.cli.options import AsProgram, GarbageWires, HeapWires, Json, Report, declared, load_pair, wire_list
 from catq.cli.output import Status, say, say_json
-from catq.cli.progress import require_outputs, require_report
+from catq.cli.progress import require_outputs, require_report, working
 from catq.formats import dump
 from catq.formats.registry import load_whole, output_format
 from catq.prover import Verdict, prove_clean
-from catq.prover.proving import answer
+from catq.prover.proving import answer, in_any_order
 from catq.question.pairs import ask
 from catq.support.errors import CatqError
 from catq.support.files import source_name
@@ -31,6 +32,9 @@ def command(
     clean: Annotated[
         bool,
         typer.Option("--clean", help="Ancillas must end in |0>: the wider circuit's, or, without B, those of --heap."),
+    ] = False,
+    up_to_permutation: Annotated[
+        bool, typer.Option("--up-to-permutation", help="The outputs may come in another order, which is found.")
     ] = False,
     heap: HeapWires = "",
     garbage: GarbageWires = "",
@@ -54,7 +58,9 @@ def command(
         options = declared(heap, garbage, as_program)
         question = ask(*load_pair(a, b), options, clean=clean, exact_phase=exact_phase, classical=classical)
         circuits = {f"A: {_name(a)}": question.left, f"B: {_name(b)}": question.right}
-        verdict = answer(question, tolerance, seconds)
+        with working("proving") as show:
+            files = [None if each == "-" else each for each in (a, b)]
+            verdict = (in_any_order if up_to_permutation else answer)(question, tolerance, seconds, (), files, show)
     elif clean and heap and not (garbage or as_program or exact_phase or classical):
         circuits = {_name(a): (loaded := load_whole(a)).circuit}
         verdict = prove_clean(loaded, wire_list(heap, "--heap"), tolerance, seconds)
@@ -98,6 +104,9 @@ def _document(verdict: Verdict) -> dict[str, Any]:
             "values": dict(found.values),
             "boxes": {repr(box): circuit_text(circuit) for box, circuit in found.boxes.items()},
         },
+        "where": [asdict(place) for place in verdict.where],
+        "permutation": None if verdict.permutation is None else list(verdict.permutation),
+        "advice": list(verdict.advice),
         "tried": dict(verdict.tried),
         "remainder": None if verdict.remainder is None else circuit_text(verdict.remainder),
         "notes": list(verdict.notes),

@@ -25,15 +25,20 @@ _SEEDS = {"fast": 1, "normal": 1, "high": 8}
 
 
 def level_three(
-    source: Morphism, device: Device, context: Context, start: Sequence[int] | None = None
+    source: Morphism, device: Device, context: Context, start: Sequence[int] | None = None, embed: bool = True
 ) -> list[QuantumCircuit]:
-    """One result for each seed of the effort, or none if Qiskit refuses the circuit. Qubit i is the i-th qubit line."""
+    """One result for each seed of the effort, or none if Qiskit refuses the circuit. Qubit i is the i-th qubit line.
+
+    Without `embed`, Qiskit leaves out its searches for a perfect layout and for better qubits, which can be slow.
+    """
     netlist = to_netlist(source)
     circuit = to_qiskit(netlist.but(frame=Frame.plain(netlist.frame.lines)))
     seeds = range(context.seed, context.seed + _SEEDS[context.effort])
     options = {"target": device.target, "qubits_initially_zero": False}
     if start is not None:
         options["initial_layout"] = list(start)
+    elif not embed:
+        options["layout_method"] = "sabre"
     try:
         return [generate_preset_pass_manager(3, seed_transpiler=seed, **options).run(circuit) for seed in seeds]
     except QiskitError:

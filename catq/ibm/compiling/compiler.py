@@ -19,7 +19,6 @@ from catq.ibm.compiling.search import Search
 from catq.ibm.device import Device
 from catq.optimizer.context import Context
 from catq.optimizer.stages import Progress
-from catq.prover import prove
 from catq.question.exports import padded
 
 _PROVER_SECONDS = {"normal": 15, "high": 120}
@@ -72,16 +71,19 @@ class Compiler:
 
     def _beside_qiskit(self, search: Search) -> list[Candidate]:
         """First those with no more gates than Qiskit's. Its layout is tried if there is none, and then its circuit."""
-        if self.qiskit is None:
+        results = level_three(self.source, self.device, self.context, self.start, embed=False)
+        if (qiskit := min(results, key=two_qubit_gates, default=None)) is None:
             return search.found
-        most = two_qubit_gates(self.qiskit)
-        if min(each.gates for each in search.found) > most and self.start is None and self.qiskit.layout:
-            search.route_from(self.qiskit.layout.initial_index_layout(filter_ancillas=True))
+        most = two_qubit_gates(qiskit)
+        if min(each.gates for each in search.found) > most and self.start is None and qiskit.layout:
+            search.route_from(qiskit.layout.initial_index_layout(filter_ancillas=True))
         found = sorted(search.found, key=lambda each: max(each.gates, most))
-        theirs = self._proved(as_candidate(self.source, self.qiskit)) if found[0].gates > most else None
+        theirs = self._proved(as_candidate(self.source, qiskit)) if found[0].gates > most else None
         return [theirs, *found] if theirs else found
 
     def _proved(self, theirs: Candidate) -> Candidate | None:
+        from catq.prover import prove
+
         seconds = min(_PROVER_SECONDS[self.context.effort], self.context.deadline - time.monotonic())
         if seconds <= 0 or not self.context.tolerance or self.context.stopped:
             return None

@@ -37,18 +37,20 @@ def route(
     *,
     hints: Sequence[Sequence[int]] = (),
     synthesize: bool = True,
+    blocks: Blocks | None = None,
 ) -> Candidate:
     """The circuit, lowered, with every CX on an edge. Final measurements stay final.
 
     With `start`, qubit line i begins on that physical qubit. `hints` are such layouts that are only worth a try.
-    Without `synthesize`, the circuit keeps its two-qubit blocks.
+    Without `synthesize`, the circuit keeps its two-qubit blocks. `blocks` are those, if they have been read.
     """
     from catq.ibm.router.choosing import Chooser
 
-    source, chip = Source(lower(circuit)), Chip(coupling)
+    blocks = blocks or Blocks(Source(lower(circuit)), untangled=True)
+    source, chip = blocks.source, Chip(coupling)
     place = {qubit: at for at, qubit in enumerate(coupling.qubits)}
     usable = [[place[q] for q in hint] for hint in hints if len(hint) == source.width and set(hint) <= set(place)]
-    chooser = Chooser(source, chip, context, None if start is None else [place[qubit] for qubit in start])
+    chooser = Chooser(blocks, chip, context, None if start is None else [place[qubit] for qubit in start])
     return placed(circuit, source, chooser.search(usable, synthesize), chip)
 
 

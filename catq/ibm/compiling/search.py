@@ -1,7 +1,7 @@
 """The search for the routed circuit with the fewest two-qubit gates. Its results are checked by its callers.
 
 The circuit that is best on wires all to all spreads its gates over more pairs, so it does not always route best.
-Several forms are routed, each gets a short annealing on the coupling map, and the two best get a long one.
+So several forms are routed. A short annealing on the coupling map then shows how much a long one is worth.
 """
 
 from __future__ import annotations
@@ -23,29 +23,29 @@ from catq.algebra.terms.objects import QUBIT
 from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.ibm.compiling.candidates import Candidate
+from catq.ibm.compiling.forms import Form, Forms
 from catq.ibm.compiling.routing import route
-from catq.ibm.compiling.simplifying import simplified
 from catq.ibm.coupling import Coupling
-from catq.ibm.networks.blocks import Blocks
-from catq.ibm.networks.source import Source
 from catq.optimizer import annealing
 from catq.optimizer.context import Context
 from catq.optimizer.geometry import Geometry
 from catq.optimizer.passes.anneal import WINDOW, Annealing, budget, job
 from catq.optimizer.passes.merge import merge
-from catq.optimizer.pipelines import numerical, pipeline
 from catq.optimizer.stages import Progress, Run
 
-_Form = tuple[Morphism, Sequence[Step]]
-"""A circuit, and the steps to it from the source."""
-_SEEDS = {"fast": 1, "normal": 3, "high": 8}
-_KEPT = {"fast": 1, "normal": 2, "high": 4}
+_SEEDS = {"normal": 3, "high": 8}
+_KEPT = {"normal": 2, "high": 4}
 _LOOSE = (0.88, 0.96)
-_PROBE = 0.04
-"""The share of the annealer's budget that shows whether the rest is worth spending."""
-_PROMISING = 0.98
+_NODES = 750
+"""With more gates and rotations than this, a circuit gets the annealing of one that has this many."""
+_PROBE, _PROBED_NODES = 0.04, 2000
+"""The share of the annealer's budget that shows whether more is worth spending, and the same limit for it."""
+_LEAST_GAIN, _FULL_GAIN = 0.01, 0.08
+"""What the probe must gain to earn any more annealing, and to earn all."""
 _SMALL = 150
 """With no more gates than this, a circuit gets the whole search, which is then short."""
+_REBUILT = 0.8
+"""A routed circuit with this share of its form's gates was built anew, and owes nothing to them."""
 
 
 class Search:
@@ -62,34 +62,66 @@ class Search:
         self.source, self.coupling, self.start, self._progress = source, coupling, start, progress
         self.context = replace(context, tolerance=min(context.tolerance, TOLERANCE) / 16)
         self.found: list[Candidate] = []
-        self._form = simplified(source, context)
-        self.unrouted = Blocks(Source(lower(self._form[0])), untangled=True).gates
-        """The two-qubit gates that the simplified circuit needs with wires all to all."""
+        self._forms = Forms(source, context)
+        self._form = self._forms.plain
+
+    @property
+    def unrouted(self) -> int:
+        """The two-qubit gates that the best form needs with wires all to all."""
+        return self._form.blocks.gates
 
     def run(self) -> list[Candidate]:
-        context = self.context
         self._tell("route")
-        first = self._keep([self._routed(self._form, context)])
-        if not context.work or context.stopped or first[0].gates < 2:
+        first = self._route_forms()
+        if not self.context.work or self.context.stopped or first.gates < 2:
             return self.found
-        probed = self._annealed(first, _PROBE, (0.5,))
-        if first[0].gates > _SMALL and probed[0].gates > _PROMISING * first[0].gates:
-            return self.found
-        self._tell("optimize")
-        form, steps = self._form
-        pipeline(full := Run(form, context))
-        optimized = full.best.circuit, (*steps, *full.best.chain())
-        quick = [replace(context, effort="fast", seed=context.seed + n) for n in range(_SEEDS[context.effort])]
-        others = [*((self._form, each) for each in quick[1:]), *((optimized, each) for each in quick)]
-        candidates = probed + self._keep([self._routed(*other) for other in others if not context.stopped])
-        candidates = self._annealed(candidates, 0.7, _LOOSE)
-        candidates = self._annealed(candidates[: _KEPT[context.effort]], 0.9, _LOOSE)
-        self._annealed(candidates, 0.1, (0.5,))
+        probed = self._annealed([first], _PROBE * _scale(first.netlist, _PROBED_NODES), (0.5,))
+        gain = 1.0 if first.gates <= _SMALL else 1 - probed[0].gates / first.gates
+        if gain >= _LEAST_GAIN:
+            share = min(1, gain / _FULL_GAIN) * _scale(probed[0].netlist, _NODES)
+            candidates = self._annealed(probed + self._other_starts(gain), 0.7 * share, _LOOSE)
+            if candidates[0].gates < (1 - _LEAST_GAIN) * probed[0].gates or first.gates <= _SMALL:
+                candidates = self._annealed(candidates[: _KEPT[self.context.effort]], 0.9 * share, _LOOSE)
+            self._annealed(candidates[: _KEPT[self.context.effort]], 0.1 * share, (0.5,))
         return self.found
 
     def route_from(self, layout: Sequence[int]) -> None:
         """Route once more, with a layout of the source that has done well elsewhere."""
         self._keep([self._routed(self._form, self.context, layout)])
+
+    def _route_forms(self) -> Candidate:
+        """If there are several forms, a short search chooses one."""
+        forms, quick = [self._form, *filter(None, [self._forms.paired()])], replace(self.context, effort="fast")
+        if len(forms) == 1 and not self._forms.has_networks:
+            return self._keep([self._routed(self._form, self.context)])[0]
+        routed = {forms[-1]: self._routed(forms[-1], quick)}
+        if len(forms) > 1 and routed[forms[-1]].gates > forms[0].blocks.gates:
+            routed[forms[0]] = self._routed(forms[0], quick)
+        if self._forms.has_networks and not self.context.stopped and not _is_rebuilt(forms[-1], routed[forms[-1]]):
+            form = self._forms.synthesized()
+            routed[form] = self._routed(form, quick)
+        self._form = min(routed, key=lambda form: routed[form].score)
+        if self._keep(list(routed.values()))[0].gates > self.unrouted or _is_rebuilt(self._form, self.found[0]):
+            self._keep([self._routed(self._form, self.context)] if self.context.work else [])
+        return self.found[0]
+
+    def _other_starts(self, gain: float) -> list[Candidate]:
+        """Where annealing gains much, the circuit has gates to lose, and may route better without them."""
+        context, form = self.context, self._form
+        if gain < _FULL_GAIN / 2 or _is_rebuilt(form, self.found[0]) or context.stopped:
+            return []
+        self._tell("optimize")
+        run, scale = Run(form.circuit, context, check=False), _scale(lower(form.circuit), _NODES / 2)
+        if scale == 1:
+            from catq.optimizer.pipelines import pipeline
+
+            pipeline(run)
+        else:
+            run.improve(Annealing("anneal", scale, own=2))
+        quick = [replace(context, effort="fast", seed=context.seed + n) for n in range(_SEEDS[context.effort])]
+        others = [(form, each) for each in quick[1:] if scale == 1]
+        others += [(form.then(run.best), each) for each in quick[: None if scale == 1 else 1] if run.best.previous]
+        return self._keep([self._routed(*other) for other in others if not context.stopped])
 
     def _tell(self, stage: str) -> None:
         if self._progress:
@@ -99,15 +131,24 @@ class Search:
         self.found = _ranked([*self.found, *candidates])
         return _ranked(candidates)
 
-    def _routed(self, form: _Form, context: Context, *hints: Sequence[int]) -> Candidate:
-        circuit, steps = form
+    def _routed(self, form: Form, context: Context, *hints: Sequence[int]) -> Candidate:
+        circuit = form.circuit
         start = None if self.start is None else _carried_over(self.start, self.source, circuit)
         hints = tuple(_carried_over(hint, self.source, circuit) for hint in hints)
-        return route(circuit, self.coupling, context, start, hints=hints).after(self.source, steps)
+        routed = route(circuit, self.coupling, context, start, hints=hints, blocks=form.blocks)
+        return routed.after(self.source, form.steps)
 
     def _annealed(self, candidates: list[Candidate], share: float, looseness: Sequence[float]) -> list[Candidate]:
         self._tell("anneal")
         return self._keep(_annealed(candidates, self.coupling, self.context, share, looseness, self.start is None))
+
+
+def _scale(lowered: Netlist, nodes: float) -> float:
+    return min(1.0, nodes / max(1, sum(tally(lowered)[:2])))
+
+
+def _is_rebuilt(form: Form, routed: Candidate) -> bool:
+    return routed.gates < _REBUILT * form.blocks.gates
 
 
 def _carried_over(layout: Sequence[int], source: Morphism, form: Morphism) -> list[int]:
@@ -138,6 +179,8 @@ def tighten(routed: Netlist, coupling: Coupling, context: Context) -> list[Step]
 
 def _locally(routed: Morphism, context: Context) -> Sequence[Step]:
     """The passes that put no gate on a new pair of wires. A swap beside a general block costs nothing."""
+    from catq.optimizer.pipelines import numerical
+
     run = Run(routed, replace(context, tolerance=context.tolerance / 4), check=False)
     run.offer(numerical(run, run.start, routed=True) if context.work else run.start, run.attempt(run.start, merge))
     return run.best.chain()

@@ -41,23 +41,34 @@ class Board:
             self.events += [turn(self.place[wire], mark) for group in groups for mark in group.turns]
             self.fired[wire] = rank + 1
 
-    def run(self, number: int, swapped: bool = False) -> None:
-        """Write a node. If its qubits are apart, they meet and then go back."""
-        shape, wires, ranks, marks, near = self.blocks.nodes[number]
+    def write(self, number: int, swapped: bool = False) -> None:
+        """Write a node where its qubits are, joined or not."""
+        shape, wires, ranks, marks, _ = self.blocks.nodes[number]
         for wire, rank in zip(wires, ranks, strict=True):
             self.fire(wire, rank)
         if shape is None:
-            swaps = self._gather(near)
             self.events += self.blocks.source.fence_events(marks[0])
+            return
+        ends = [self.place[wire] for wire in wires]
+        self.events += shape.events(ends, marks, swapped)
+        if swapped:
+            self.exchange(*ends)
+
+    def run(self, number: int, swapped: bool = False) -> None:
+        """Write a node. If its qubits are apart, they meet and then go back."""
+        shape, wires, ranks, marks, near = self.blocks.nodes[number]
+        if shape is None:
+            swaps = self._gather(near)
+            self.write(number)
             for pair in reversed(swaps):
                 self.swap(*pair)
             return
         ends = [self.place[wire] for wire in wires]
         if self.chip.distance[ends[0]][ends[1]] == 1:
-            self.events += shape.events(ends, marks, swapped)
-            if swapped:
-                self.exchange(*ends)
+            self.write(number, swapped)
             return
+        for wire, rank in zip(wires, ranks, strict=True):
+            self.fire(wire, rank)
         side = int(not shape.axes[0])
         path, axis = self.chip.path(ends[side], ends[1 - side])[:-1], shape.axes[side]
         # What commutes with an axis needs only that axis to travel, which takes two gates a step and not three.

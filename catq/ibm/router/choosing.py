@@ -12,7 +12,6 @@ from catq.ibm.networks.board import Board
 from catq.ibm.networks.chip import Chip
 from catq.ibm.networks.events import Network
 from catq.ibm.networks.patterns import Patterns
-from catq.ibm.networks.source import Source
 from catq.ibm.router import placing, weaving
 from catq.ibm.router.assembling import assemble
 from catq.ibm.router.planning import Planner
@@ -34,7 +33,7 @@ class _Budget(NamedTuple):
 
 _BUDGETS = {
     "fast": _Budget(12_000_000, 0, 100_000, 4_000, 8_000),
-    "normal": _Budget(100_000_000, 400_000_000, 1_000_000, 400_000, 60_000),
+    "normal": _Budget(100_000_000, 400_000_000, 3_000_000, 400_000, 60_000),
     "high": _Budget(1_000_000_000, 4_000_000_000, 10_000_000, 4_000_000, 300_000),
 }
 _PER_GATE = 1 / 600
@@ -46,12 +45,11 @@ _FAR_AHEAD = 0.7
 class Chooser:
     """`found` holds the networks so far. With a `start`, qubit i begins at that place in all of them."""
 
-    def __init__(self, source: Source, chip: Chip, context: Context, start: Sequence[int] | None = None) -> None:
-        self.source, self.chip, self.start = source, chip, start
+    def __init__(self, blocks: Blocks, chip: Chip, context: Context, start: Sequence[int] | None = None) -> None:
+        self.blocks, self.source, self.chip, self.start = blocks, blocks.source, chip, start
         self.context, self.budget = replace(context, executor=None), _BUDGETS[context.effort]
-        self.rng = chance.generator(context.seed, source.width)
+        self.rng = chance.generator(context.seed, blocks.width)
         self.found: list[Network] = []
-        self.blocks = Blocks(source, untangled=True)
 
     @property
     def best(self) -> Network:

@@ -11,7 +11,8 @@ from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.flow import While
-from catq.algebra.terms.morphism import Morphism, Trait
+from catq.algebra.terms.gate import Gate
+from catq.algebra.terms.morphism import Morphism, Trait, walk
 from catq.analysis.parts import Parts
 from catq.checker.diagrams.shapes import Diagram
 from catq.checker.proof import Step
@@ -38,7 +39,8 @@ def in_each_block(circuit: Morphism, context: Context, improve: Pass) -> list[St
             effort = context.effort if block.size >= _SEARCHED else "fast"
             tolerance = 0.0 if loops else context.tolerance / 4 / blocks
             steps = improve(block, replace(context, effort=effort, ancillas=False, tolerance=tolerance))
-            known[block, loops] = steps if steps and to_netlist(steps[-1].to).frame.is_plain else ()
+            is_fit = steps and to_netlist(steps[-1].to).frame.is_plain and (not loops or _can_be_written(steps[-1].to))
+            known[block, loops] = steps if is_fit else ()
         return known.get((block, loops), ())
 
     chains = []
@@ -48,6 +50,11 @@ def in_each_block(circuit: Morphism, context: Context, improve: Pass) -> list[St
     if not any(chains):
         return []
     return [Step("structure", netlist), with_chains(netlist, chains, "inside the branches and loops")]
+
+
+def _can_be_written(body: Morphism) -> bool:
+    """A file rounds a sum of angles, and a loop with a rounded body could not be checked against its source."""
+    return all(angle.rounded() == angle for node in walk(body) if isinstance(node, Gate) for angle in node.angles)
 
 
 def factored(circuit: Morphism, context: Context) -> Sequence[Step]:

@@ -50,6 +50,8 @@ class Middle(NamedTuple):
     back: Zipper
     pieces: list[Piece]
     error: float
+    stuck: Sequence[tuple[int, int]] = ()
+    """The side and the number of each run that cancelled from neither end."""
 
 
 def turned(front: Zipper, whole: bool = False) -> Zipper:
@@ -77,6 +79,7 @@ def middle(front: Zipper) -> Middle:
     ]
     if len(left := list(dict.fromkeys(left))) > _MOST_RUNS:
         raise Rejected(f"{len(left):,} blocks of gates do not cancel within small windows")
+    stuck = tuple(left)
     while left:
         seed = first_ready(front, left[0])
         if front.runs[seed[0]][seed[1]].fence is not None:
@@ -85,7 +88,7 @@ def middle(front: Zipper) -> Middle:
         left.remove(seed)
     pieces = [_piece(*windows, spare_lines(front)) for windows in _linked(front, back)]
     pieces = sorted((piece for piece in pieces if piece.lines), key=lambda piece: -piece.distance)
-    return Middle(front, back, pieces, math.expm1(2 * (front.error + back.error)))
+    return Middle(front, back, pieces, math.expm1(2 * (front.error + back.error)), stuck)
 
 
 def spare_lines(state: Zipper) -> frozenset[int]:
