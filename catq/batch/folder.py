@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
+from typing import Any
 
 from catq.algebra.terms.morphism import Id
 from catq.batch import workers
@@ -15,6 +16,7 @@ from catq.batch.task import Outcome, Task
 from catq.checker.senses import TOLERANCE
 from catq.formats.registry import FORMATS, output_format
 from catq.optimizer import optimize
+from catq.optimizer.chosen import chosen_passes
 from catq.optimizer.context import cores
 from catq.optimizer.gatesets.gate_set import GateSet
 from catq.support.arguments import whole
@@ -35,6 +37,8 @@ def optimize_folder(
     ancillas: bool = False,
     exact_phase: bool = False,
     gates: str | Iterable[str] | None = None,
+    laws: Any = None,
+    passes: Sequence[str] | None = None,
     tolerance: float = TOLERANCE,
     heap: Iterable[int] = (),
     garbage: Iterable[int] = (),
@@ -54,11 +58,20 @@ def optimize_folder(
 
     A bad file fails alone. A file that an earlier run has done is skipped. Ctrl-C keeps what is finished and returns.
     """
-    options = {"cost": cost, "effort": effort, "seconds": seconds, "seed": seed}
+    options: dict[str, Any] = {"cost": cost, "effort": effort, "seconds": seconds, "seed": seed}
     options |= {"ancillas": ancillas, "exact_phase": exact_phase, "tolerance": tolerance}
     names = None if gates is None else str(GateSet(gates))
     if not isinstance(cost, str):
         raise CatqError("the cost of a batch is a name, so that a rerun can tell whether it is the same")
+    if laws is not None:
+        from catq.rewriting.strategies.exhaustive import usable_laws
+
+        options["laws"] = usable_laws(laws)
+    if passes is not None:
+        if not all(isinstance(each, str) for each in passes):
+            raise CatqError("the passes of a batch are names, so that a rerun can tell whether they are the same")
+        chosen_passes(passes, False)
+        options["passes"] = passes
     jobs = None if jobs is None else whole(jobs, "jobs", 1)
     optimize(
         Id(0), cost, effort, seconds, seed, tolerance=tolerance, passes=()

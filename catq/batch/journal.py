@@ -60,7 +60,7 @@ class Journal:
         return task.output.relative_to(self._folder).as_posix()
 
     def _identity(self, task: Task) -> dict[str, Any]:
-        options = json.dumps([self._version, task.options, task.frame], sort_keys=True, default=float)
+        options = json.dumps([self._version, task.options, task.frame], sort_keys=True, default=_plain)
         files = {"input": self._inputs[task.source], "output": _digest(task.output)}
         return (
             {"name": self._name(task), "options": options}
@@ -84,3 +84,8 @@ def _digest(path: Path) -> str | None:
     except (OSError, LimitError):
         return None
     return total.hexdigest()
+
+
+def _plain(value: Any) -> float | str:
+    """A number of any type, or a law."""
+    return float(value) if hasattr(value, "__float__") else f"{value!r} {value}"

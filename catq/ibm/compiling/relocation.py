@@ -39,7 +39,21 @@ def relocated(candidate: Candidate, device: Device) -> Candidate | None:
         errors = [coupling.errors[min(qubits[a], qubits[b]), max(qubits[a], qubits[b])] for a, b in edges]
         return sum(math.log1p(-error) for error in errors + [readout[qubits[line]] for line in measured])
 
-    return replace(candidate, qubits=max(options, key=success)) if options else None
+    if not options:
+        return None
+    best = max(options, key=success)
+    return replace(candidate, qubits=best if device.observed is None else _by_readout(best, edges, measured, readout))
+
+
+def _by_readout(
+    qubits: tuple[int, ...], edges: list[tuple[int, int]], measured: list[int], readout: dict[int, float]
+) -> tuple[int, ...]:
+    """Lines that meet no other may stand anywhere. Those that nobody reads leave the best qubits to idle ones."""
+    coupled = {line for edge in edges for line in edge}
+    free = sorted(readout.keys() - {qubits[line] for line in coupled}, key=lambda qubit: (readout[qubit], qubit))
+    alone = (line for line in range(len(qubits)) if line not in coupled)
+    moved = {line: free.pop(0 if line in measured else -1) for line in alone}
+    return tuple(moved.get(line, qubit) for line, qubit in enumerate(qubits))
 
 
 def _embedded(

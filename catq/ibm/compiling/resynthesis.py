@@ -72,7 +72,8 @@ def fused_runs(native: Netlist, tolerance: float) -> list[Step]:
         gates = _euler(matrix[::2, ::2], 0)
         return gates if sum(op is SX or op is X for op, _ in gates) < pulses[part] else None
 
-    return _replaced(native, numbers, np.flatnonzero(pulses > 2), rebuilt, tolerance, "fuse one-qubit gates")
+    has_x = np.bincount(numbers, np.array([op == X for op in native.ops])[native.op]) > 0
+    return _replaced(native, numbers, np.flatnonzero(pulses + has_x > 2), rebuilt, tolerance, "fuse one-qubit gates")
 
 
 def _replaced(

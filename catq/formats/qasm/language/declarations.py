@@ -38,7 +38,8 @@ class Declaring:
         self._reading, self._values, self._memory = reading, reading.values, reading.memory
         self._scopes, self._fences, self._initialize = reading.scopes, fences, initialize
         self._lists_scratch = lists_scratch
-        self._physical = {int(number) for number in re.findall(r"\$([0-9]{1,18})", reading.source.text)}
+        found = re.findall(r"^[ \t]*+(?:#?pragma\b|@).*|\$([0-9]{1,18})", reading.source.text, re.MULTILINE)
+        self._physical = {int(number) for number in found if number}
         if self._physical:
             self._memory.declared.declare("", max(self._physical) + 1, False)
             for qubit in self._physical:
