@@ -35,12 +35,13 @@ from catq.checker import steps
 from catq.rewriting import load_laws
 
 HERE = Path(__file__).parent
+COMMUTE = (catq.Box("f", 1) >> catq.Box("g", 1), catq.Box("g", 1) >> catq.Box("f", 1))
 PROOFS = sorted(HERE.glob("*/*.proof.json"))
 
 
 @pytest.mark.parametrize("path", PROOFS, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_stored_proof_is_accepted(path):
-    assert catq.check(path)
+    assert catq.check(path, assuming=[COMMUTE] * (path.name == "hypotheses.proof.json"))
 
 
 def test_every_kind_of_step_is_in_a_stored_proof():
@@ -58,6 +59,17 @@ def test_a_stored_circuit_is_the_same_term():
     )
     measured = wired >> Measure @ Reset @ Id(1) >> If(X, Z, pattern="0").on(0, 2) >> MeasureInto.on(2, 0)
     assert catq.load(HERE / "version1/circuit.catq") == measured >> Discard(bit) @ Heap(1).dagger() @ Id(1)
+
+
+def test_a_stored_program_is_the_same_term():
+    flip = Netlist(bit**2 @ catq.qubit, [H.on(2), MeasureInto.on(2, 0)])
+    choice = catq.Switch("word(b0, b1)", [X, Subroutine("z", Z, no_control=True)], [[1, 2]])
+    wanted = catq.Assign("b0 ^ b1", [1]) @ Id(1) >> catq.While("b0 & b1", flip, 5) >> choice
+    assert catq.load(HERE / "version2/program.catq") == wanted
+
+
+def test_stored_laws_for_every_size_are_proved():
+    assert list(load_laws(HERE / "version2/laws.law")) == ["layers_fuse", "twice", "hopf"]
 
 
 def test_stored_laws_are_proved():
