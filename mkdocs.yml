@@ -24,6 +24,8 @@ nav:
       - optimize.md
       - export.md
       - run.md
+      - evolution.md
+      - dynamic-circuits.md
       - t-count.md
       - heap-and-garbage.md
       - batch.md
@@ -35,6 +37,7 @@ nav:
       - languages.md
   - How it works:
       - proofs.md
+      - testing-the-checker.md
       - optimizer.md
       - architecture.md
       - benchmarks.md
