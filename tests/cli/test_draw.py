@@ -30,7 +30,7 @@ def test_the_format_follows_the_name_or_the_option(cli):
 def test_a_name_that_is_no_picture_s_is_refused(cli):
     before = Path("b.qasm").read_text()
     ran = cli("draw", "a.qasm", "-o", "b.qasm")
-    assert ran.status == 2 and ".svg or .txt" in ran.err and Path("b.qasm").read_text() == before
+    assert ran.status == 2 and ".svg, .tex or .txt" in ran.err and Path("b.qasm").read_text() == before
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def test_the_algebra_does_not_import_the_drawing_until_it_is_shown():
 
 
 def test_steps_inside_subroutines_are_drawn_and_late_steps_are_named():
-    result = catq.optimize(Repeat(Subroutine("s", CX >> CX >> CX >> catq.Rx(0.3) @ H), 10**6), effort="fast")
+    result = catq.optimize(Repeat(Subroutine("s", CX >> T.on(0) >> CX >> catq.Rx(0.3) @ H), 10**6), effort="fast")
     assert "1.1." in words(result._repr_html_())
     markup = Proof(H, H, tuple(Step("structure", H, note=f"note{at}") for at in range(20)))._repr_html_()
     assert markup.count("<svg") == 12 and "note19" in markup and "Only the first 12" in markup

@@ -6,7 +6,6 @@ from catq import CX, H, Id, Netlist, Reset, Rz, T, counts, pi, symbol, to_channe
 from catq.checker.core import check_chain
 from catq.checker.senses import Claim, Sense
 from catq.optimizer.context import Context
-from catq.optimizer.passes import zx as module
 from catq.optimizer.passes.zx import teleport_phases, zx
 from tests.circuits import netlists, random_netlist
 
@@ -45,5 +44,5 @@ def test_a_large_circuit_is_left_alone():
 
 
 def test_a_wrong_proposal_is_dropped(monkeypatch):
-    monkeypatch.setattr(module, "simplified", lambda *_: Netlist(2))
+    monkeypatch.setattr("catq.rewriting.strategies.zx.simplified", lambda *_: Netlist(2))
     assert not zx(Id(2) >> CX >> T.on(0), Context())

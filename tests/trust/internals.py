@@ -52,10 +52,16 @@ def small_budget():
     return mock.patch.object(cases, "MOST_WORK", 20_000)
 
 
-def lowered_runs(circuit):
-    """The frame of the lowered circuit, and its runs as a `windows` step numbers them."""
+def lowered_runs(circuit, unrouting):
+    """The lines on which the lowered circuit starts and ends, and its runs, as a `windows` step numbers them."""
     netlist = lower(circuit)
-    return netlist.frame, runs(netlist, SimpleNamespace(keep_time=lambda: None))
+    frame, names = netlist.frame, range(netlist.width)
+    found = runs(netlist, SimpleNamespace(keep_time=lambda: None))
+    if unrouting:
+        from catq.checker.matrices.zipper import unrouted
+
+        found, names, _ = unrouted(found, netlist.width)
+    return [*frame.inputs, *frame.heap], [names[line] for line in (*frame.outputs, *sorted(frame.zeros))], found
 
 
 def with_each_block(circuit, at):

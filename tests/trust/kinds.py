@@ -29,6 +29,8 @@ from tests.trust.sketches import (
     row,
 )
 
+_IS_RELEASE_1 = not hasattr(catq, "Unordered")
+
 
 class Link(NamedTuple):
     """A circuit, and steps that lead on from it."""
@@ -90,9 +92,9 @@ def _cases(draw, a, b):
 
 def _moves(draw, a, b):
     """Take both circuits up to their next fences, split those wires off and pass. At the end, split off all."""
-    (ours, our_runs), (theirs, their_runs) = internals.lowered_runs(a), internals.lowered_runs(b)
-    starts = zip([*ours.inputs, *ours.heap], [*theirs.inputs, *theirs.heap], strict=False)
-    windows, moves = [{(0, one), (1, other)} for one, other in starts], []
+    unrouting = not _IS_RELEASE_1 and draw.chance(0.5)
+    starts, ends, runs = zip(*(internals.lowered_runs(side, unrouting) for side in (a, b)), strict=True)
+    windows, moves = [{(0, one), (1, other)} for one, other in zip(*starts, strict=False)], []
 
     def split_off(lines, other_lines):
         for one, other in zip(lines, other_lines, strict=False):
@@ -111,15 +113,17 @@ def _moves(draw, a, b):
             moves.append([side, number])
         return None
 
-    queues = enumerate(our_runs), enumerate(their_runs)
+    queues = [enumerate(each) for each in runs]
     while all(fences := [next_fence(side, queue) for side, queue in enumerate(queues)]):
         split_off(*(run.lines for _, run in fences))
         moves.append([3, *(number for number, _ in fences)])
-    split_off([*ours.outputs, *sorted(ours.zeros)], [*theirs.outputs, *sorted(theirs.zeros)])
-    return {"moves": moves}
+    split_off(*ends)
+    return {"moves": moves} | ({"unrouted": True} if unrouting else {})
 
 
 def structure(draw):
+    if not _IS_RELEASE_1 and draw.chance(0.2):
+        return _narrowing(draw)
     first, how = sketches.sketch(draw, draw.choice(STYLES)), draw.one(None, "names", "flat", "lowered")
     second = twin(draw, first, (commute, edits.unfold) if how in ("flat", "lowered") else (commute,))
     data = {"open": how} if how else {}
@@ -127,6 +131,18 @@ def structure(draw):
         data["lines"] = draw.shuffled(second.lines)
         second = edits.renumbered(second, data["lines"])
     return link("structure", first.netlist(), second.netlist(), data)
+
+
+def _narrowing(draw):
+    """A conditional whose blocks have a wire to spare, and the same without it. A liar uses that wire."""
+    op, lines = _control(draw, "bbqq", (*EXACT, sketches.effects), (catq.Switch,))
+    spare = next(line for line in (2, 3) if line not in lines)
+    used = [draw.one(H, X) if draw.slips() else Id(1) for _ in op.children]
+    wide = op.with_children([block @ gate for block, gate in zip(op.children, used, strict=True)])
+    before = Sketch.plain("bbqq", [(wide, (*lines, spare))]).netlist()
+    return link(
+        "structure", before, _maybe_slipped(draw, Sketch.plain("bbqq", [(op, lines)]).netlist()), {"open": "narrow"}
+    )
 
 
 def definitions(draw):
@@ -402,10 +418,10 @@ def diagram(draw):
     return rewritten("law", STYLES, (commute, edits.renumber), lambda draw, a, b: no_laws)(draw)
 
 
-def _control(draw, kinds, style):
-    while not isinstance(op := sketches.programs(draw, style), catq.Switch | catq.While) or len(op.dom) > len(kinds):
+def _control(draw, kinds, style, wanted):
+    while not isinstance(op := sketches.programs(draw, style), wanted) or len(op.dom) > len(kinds):
         pass
-    return sketches.placed(draw, op, kinds) or _control(draw, kinds, style)
+    return sketches.placed(draw, op, kinds) or _control(draw, kinds, style, wanted)
 
 
 def _alike(draw, op):
@@ -425,13 +441,15 @@ def _alike(draw, op):
 def flow(draw):
     """Gates move across control flow, which is right if they commute with its blocks and leave its test alone."""
     kinds, style = "bbqq", draw.one((sketches.phases,), (sketches.phases, sketches.effects), (*EXACT, sketches.effects))
-    op, lines = _control(draw, kinds, style)
-    moved = list(drawn(draw, (*style, sketches.flips) if draw.slips() else style, kinds, 1).gates)
+    op, lines = _control(draw, kinds, style, (catq.Switch, catq.While))
+    moved = list(drawn(draw, (*style, sketches.flips) if draw.slips() else (sketches.phases,), kinds, 1).gates)
     later = list(slip(draw, Sketch.plain(kinds, moved, style)).gates) if draw.chance(0.3) else moved
     before = Sketch.plain(kinds, [*moved, (op, lines)]).netlist()
     after = Sketch.plain(kinds, [(_alike(draw, op), lines), *later]).netlist()
     try:
-        chains = [direct(draw, end) for end in internals.with_each_block(after, 0)]
+        ends = internals.with_each_block(after, 0)
+        is_exact = isinstance(op, catq.While) and not draw.slips()  # Nothing may be rounded in a loop.
+        chains = [[Step("channel", end)] if is_exact else direct(draw, end) for end in ends]
     except internals.Rejected:
         chains = []
     return link("flow", before, after, {"gates": [len(moved), 0], "chains": chains})
@@ -440,7 +458,8 @@ def flow(draw):
 def bits(draw):
     """Conditionals in a row, of which a liar changes one, or assumes that a bit is kept which is written."""
     kinds, style = "bbq", (*EXACT, sketches.effects)
-    gates = [_control(draw, kinds, style) for _ in range(draw.one(1, 2))]
+    wanted = (catq.Switch, catq.While) if draw.slips() else catq.Switch
+    gates = [_control(draw, kinds, style, wanted) for _ in range(draw.one(1, 2))]
     first = drawn(draw, (sketches.effects, sketches.programs), kinds, 1).gates if draw.chance(0.4) else ()
     others = [(_alike(draw, op), lines) for op, lines in gates]
     rest = first[: not (draw.slips() and draw.chance(0.3))]
@@ -534,5 +553,5 @@ MAKERS = {
     "temporary_and": temporary_and,
     "windows": rewritten("windows", (UNITARY, EXACT, DYNAMIC), (*LOCAL, edits.route, edits.waste, rephase), _moves),
 }
-if not hasattr(catq, "Unordered"):  # Release 1.
+if _IS_RELEASE_1:
     del MAKERS["order"], MAKERS["induction"], MAKERS["flow"], MAKERS["bits"]

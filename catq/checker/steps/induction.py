@@ -7,8 +7,8 @@ already, its steps may assume only them, and no value may mention what the loop 
 stage's first fact, with the values of all stages put in, from the last to the first. With `exact_phase`, the facts
 are shown and assumed with their global phases, even if the chain needs none.
 
-Sound by Hoare's rules. A fact holds after an assignment if it holds before with the values put in. What a round keeps
-true holds after any number of rounds, and those append the `Repeat` of a value that is the same in each of them.
+Sound because, by Hoare's rules, a fact holds after an assignment if it holds before with the values put in, and what a
+round keeps true holds after any number of rounds. Those append the `Repeat` of a value that is the same in each.
 """
 
 from __future__ import annotations
