@@ -2,7 +2,8 @@
 
 Commuting rotations by odd multiples of π/4 multiply to a Clifford circuit just when their *signature tensor*, the sum
 of v ⊗ v ⊗ v over their Paulis, is 0 modulo 2 (Campbell and Howard's criterion). No two of them cancel, so they stop a
-Pauli sweep. An identity that has the same rotations is put beside them, and then they all cancel in pairs.
+Pauli sweep. An identity that has the same rotations is put beside them, and then they all cancel in pairs. A few
+of the set may be missing, having merged with neighbours. The identity then leaves those few in place of the many.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, reduce
-from itertools import combinations
+from itertools import combinations, starmap
 from operator import xor
 from typing import NamedTuple
 
@@ -33,6 +34,8 @@ _FEWEST, _MOST, _MOST_WORK = 15, 1000, 20_000_000
 _MOST_BURIED = 100
 _EAGER = 150
 """A larger top is searched only when a rotation is about to bury a part of it."""
+_FEWEST_PAIRS = 4
+"""A Pauli may be missing from a set if it is the product of this many pairs. Among 15 parities each is that of 7."""
 _DIGEST_BITS = 8192
 """A tensor that is not 0 sets each bit of its digest one time in eight at least, so that no set of 1,000 hides one."""
 
@@ -88,7 +91,7 @@ class _Watched(Sweep):
         super().__init__(Tableau(width), units)
         self.top: dict[int, int] = {}
         self._under: dict[int, list[int]] = {}
-        self._is_searched, self._work = True, 0
+        self._is_searched, self._is_completed, self._work = True, True, 0
         rng = random.Random(0)
         forms = [[rng.getrandbits(_DIGEST_BITS) for _ in range(2 * width)] for _ in range(3)]
 
@@ -110,40 +113,47 @@ class _Watched(Sweep):
         for place, kind, wire, arg, rotates in zip(*(column.tolist() for column in columns), strict=True):
             if rotates:
                 claim.keep_time()
-                if not self._is_searched and (len(self.top) < _EAGER or self._buried(self.tableau.rows[2 * wire])):
-                    yield from ((place + (not forward), identity) for identity in self._cleared())
+                is_last_chance = not self._is_completed and bool(self._buried(self.tableau.rows[2 * wire]))
+                if is_last_chance or (not self._is_searched and len(self.top) < _EAGER):
+                    yield from ((place + (not forward), identity) for identity in self._cleared(is_last_chance))
                 self.rotate(wire, turns[arg])
             elif forward or kind == CX:
                 apply(kind, wire, arg)
             else:
                 for gate in undone_gate(kind, wire, arg):
                     apply(*gate)
-        yield from ((len(tape.kind) * forward, identity) for identity in self._cleared())
+        yield from ((len(tape.kind) * forward, identity) for identity in self._cleared(True))
 
-    def _cleared(self) -> Iterator[Identity]:
-        while slots := self._dependent():
-            identity = self._identity([self.top[slot] for slot in slots])
+    def _cleared(self, completing: bool) -> Iterator[Identity]:
+        while paulis := self._dependent(completing):
+            identity = self._identity(paulis)
             for kind, wire, arg in identity.gates:
                 if kind == P and arg % 2:
                     self.rotate(wire, self.units.turn(EIGHTHS[arg]))
                 else:
                     self.tableau.apply(kind, wire, arg)
             yield identity
-        self._is_searched = True
+        self._is_searched, self._is_completed = True, completing
 
-    def _dependent(self) -> list[int]:
-        """Slots at the top whose signature tensor is 0, by Gaussian elimination on digests."""
-        slots = [slot for slot in sorted(self.top, reverse=True) if self._is_t(self.turns[slot])][:_MOST]
-        self._work += len(slots) ** 2 // 4
+    def _dependent(self, completing: bool) -> list[int]:
+        """Paulis whose signature tensor is 0, by Gaussian elimination on digests. Most of them are at the top."""
+        paulis = [self.top[slot] for slot in sorted(self.top, reverse=True) if self._is_t(self.turns[slot])][:_MOST]
+        present = len(paulis)
+        if completing and present < _EAGER:
+            products = Counter(starmap(xor, combinations(paulis, 2)))
+            missing = [pauli for pauli, pairs in products.items() if pairs >= _FEWEST_PAIRS and pauli not in paulis]
+            paulis += sorted(missing, key=products.__getitem__, reverse=True)[:present]
+        self._work += len(paulis) ** 2 // 4
         require(self._work, _MOST_WORK, "steps in the search for identities")
         pivots: dict[int, tuple[int, int]] = {}
-        for number, slot in enumerate(slots if len(slots) >= _FEWEST else ()):
-            row, members = self._digest(self.top[slot]), 1 << number
+        for number, pauli in enumerate(paulis if len(paulis) >= _FEWEST else ()):
+            row, members = self._digest(pauli), 1 << number
             while pivot := pivots.get(row.bit_length()):
                 row, members = row ^ pivot[0], members ^ pivot[1]
-            if not row:
-                return [slots[member] for member in ones(members)]
-            pivots[row.bit_length()] = row, members
+            if row:
+                pivots[row.bit_length()] = row, members
+            elif 2 * (members >> present).bit_count() < members.bit_count():
+                return [paulis[member] for member in ones(members)]
         return []
 
     def _is_t(self, turn: Turn | None) -> bool:
@@ -172,12 +182,16 @@ class _Watched(Sweep):
         dual = self._dual(pauli)
         return [slot for slot, other in self.top.items() if (other & dual).bit_count() & 1]
 
+    def _expose(self, slot: int, pauli: int) -> None:
+        self.top[slot] = pauli
+        self._is_searched = self._is_completed = False
+
     def _append(self, pauli: int, turn: Turn | None, earlier: int) -> int:
         slot = super()._append(pauli, turn, earlier)
         self._under[slot] = self._buried(pauli)
         for other in self._under[slot]:
             del self.top[other]
-        self.top[slot], self._is_searched = pauli, False
+        self._expose(slot, pauli)
         return slot
 
     def _remove(self, slot: int) -> None:
@@ -187,7 +201,7 @@ class _Watched(Sweep):
             if not (pauli := self.paulis.paulis[other]):
                 continue
             if (above := next(self.paulis.clashes(pauli, other + 1), None)) is None:
-                self.top[other], self._is_searched = pauli, False
+                self._expose(other, pauli)
             else:
                 self._under[above].append(other)
 
