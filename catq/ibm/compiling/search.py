@@ -108,11 +108,14 @@ class Search:
     def _other_starts(self, gain: float) -> list[Candidate]:
         """Where annealing gains much, the circuit has gates to lose, and may route better without them."""
         context, form = self.context, self._form
-        if gain < _FULL_GAIN / 2 or _is_rebuilt(form, self.found[0]) or context.stopped:
+        if gain < _FULL_GAIN / 2 or (self.unrouted > _SMALL and _is_rebuilt(form, self.found[0])) or context.stopped:
             return []
         self._tell("optimize")
-        run, scale = Run(form.circuit, context, check=False), _scale(lower(form.circuit), _NODES / 2)
-        if scale == 1:
+        scale = _scale(lower(form.circuit), _NODES / 2)
+        is_thorough = scale == 1 or (gain > 2 * _FULL_GAIN and _scale(lower(form.circuit), _PROBED_NODES) == 1)
+        start = Form(self.source, ()) if is_thorough else form  # Resynthesized blocks hide which gates commute.
+        run = Run(start.circuit, context, check=False)
+        if is_thorough:
             from catq.optimizer.pipelines import pipeline
 
             pipeline(run)
@@ -120,7 +123,7 @@ class Search:
             run.improve(Annealing("anneal", scale, own=2))
         quick = [replace(context, effort="fast", seed=context.seed + n) for n in range(_SEEDS[context.effort])]
         others = [(form, each) for each in quick[1:] if scale == 1]
-        others += [(form.then(run.best), each) for each in quick[: None if scale == 1 else 1] if run.best.previous]
+        others += [(start.then(run.best), each) for each in quick[: None if scale == 1 else 1] if run.best.previous]
         return self._keep([self._routed(*other) for other in others if not context.stopped])
 
     def _tell(self, stage: str) -> None:
