@@ -14,15 +14,16 @@ work, never seconds, so that a verdict is the same in every run.
 from __future__ import annotations
 
 import importlib
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from catq.algebra.terms.morphism import Morphism
+from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.core import check_chain
 from catq.checker.proof import Step, reverse
-from catq.checker.senses import Claim, Rejected, has_garbage
+from catq.checker.senses import Claim, Rejected, Sense, has_garbage
 from catq.prover.counterexample import Counterexample
 from catq.prover.sizes import lowered_size
 from catq.support.errors import CatqError
@@ -148,9 +149,19 @@ class Problem:
         method: Method = getattr(importlib.import_module(f"catq.prover.methods.{name}"), name)
         for finding in method(self):
             if isinstance(finding, Counterexample):
-                return Outcome(counterexample=finding, method=name)
+                return Outcome(counterexample=self._in_sense(finding), method=name)
             try:
                 return Outcome(tuple(finding), None, name, check_chain(self.left, finding, self.right, self.claim))
             except Rejected as reason:
                 tried[name] = getattr(reason, "cause", str(reason))
         return None
+
+    def _in_sense(self, found: Counterexample) -> Counterexample:
+        """Two circuits that have lost their garbage are compared as vectors, which are farther apart than channels."""
+        if self.claim.sense != Sense.CHANNEL or self.is_mixed:
+            return found
+        apart = min(found.distance, math.sqrt(2))
+        distance = apart**2 / 2 if self.traits & Trait.PARTIAL else apart * math.sqrt(1 - apart**2 / 4)
+        if distance <= self.claim.tolerance:
+            raise Rejected("the channels may be within the tolerance on the input that was found")
+        return replace(found, distance=distance)

@@ -2,7 +2,7 @@
 
 A branch is its gates one by one, each under the same test, as long as no gate but the last overwrites a tested bit.
 Which branch runs is known classically, so the phase of a branch cannot be seen. Control flow that is not split so has
-only the wires that it uses, in ascending order, and its blocks are spelled alike.
+only the wires that it uses, in ascending order, and its blocks are spelled alike. So has an assignment.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from catq.algebra.netlists.lowering import to_gates
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.effects import Flow, If
-from catq.algebra.terms.flow import Switch, While
+from catq.algebra.terms.flow import Assign, Switch, While
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Id, Morphism, Placed, as_controlled, walk
 from catq.algebra.terms.objects import BIT, Ty
@@ -38,7 +38,7 @@ class _Guarded(NamedTuple):
 
 
 def has_conditional(circuit: Morphism) -> bool:
-    return any(isinstance(node, Flow) for node in walk(circuit))
+    return any(isinstance(node, Flow | Assign) for node in walk(circuit))
 
 
 def gate_by_gate(circuit: Morphism) -> tuple[Netlist, float]:
@@ -46,7 +46,7 @@ def gate_by_gate(circuit: Morphism) -> tuple[Netlist, float]:
     flat, parts = flatten(circuit), list[_Guarded]()
     frame = flat.frame
     for op, lines in flat.gates():
-        parts += _split(op, lines) if isinstance(op, Flow) else [_Guarded({}, op, lines)]
+        parts += _split(op, lines) if isinstance(op, Flow | Assign) else [_Guarded({}, op, lines)]
     netlist = Netlist(frame.lines, map(_placed, parts), inputs=frame.inputs, outputs=frame.outputs, zeros=frame.zeros)
     return netlist, sum(part.error for part in parts)
 
@@ -139,6 +139,11 @@ def _guarded(op: Morphism, lines: Sequence[int], test: dict[int, str]) -> Iterat
 
 def _basic(op: Morphism, lines: Sequence[int], test: dict[int, str]) -> Iterator[_Guarded]:
     """An op with its angles as a file holds them, in CX and one-qubit gates. A barrier is an identity."""
+    if isinstance(op, Assign):
+        used = sorted({lines[wire] for wire in (*op.value.bits, *op.targets)})
+        place = {wire: used.index(line) for wire, line in enumerate(lines) if line in used}
+        yield _Guarded(test, Assign(op.value.renamed(place), map(place.__getitem__, op.targets)), used)
+        return
     (pattern, body), error = as_controlled(op), 0.0
     if isinstance(body, Gate):
         error = sum(_ROUNDING * (1 + abs(float(a.radians))) for a in body.angles if a.rounded() != a)

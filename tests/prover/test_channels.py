@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -28,7 +30,7 @@ from catq.algebra.netlists.framing import declare
 from catq.algebra.netlists.lowering import lower
 from catq.algebra.terms.morphism import tensor
 from catq.algebra.terms.objects import bit, qubit
-from catq.checker.senses import Claim
+from catq.checker.senses import Claim, Sense
 from catq.prover.method import Problem
 from tests.circuits import random_netlist
 from tests.open_circuits import mutated, open_netlist, same_channel
@@ -103,3 +105,9 @@ def test_an_optimized_program_equals_its_source(shared, name):
     result = catq.optimize(source, effort="fast")
     assert result.after.gates < result.before.gates
     assert catq.prove(source, result.circuit)
+
+
+@pytest.mark.parametrize("angle", [0.3, 1.5, 3.0])
+def test_a_difference_between_channels_is_given_as_a_trace_distance(angle):
+    problem = Problem(catq.Rx(angle), catq.Id(1), Claim(Sense.CHANNEL), ("states",))
+    assert 0 < problem.solve().counterexample.distance <= math.sin(angle / 2) + 1e-9

@@ -119,3 +119,13 @@ def test_the_proof_of_a_dynamic_export_is_about_its_file(cli, tmp_path, suffix):
 def test_regrouping_a_conditional_keeps_its_channel(conditional):
     split, error = gate_by_gate(conditional)
     assert abs(catq.to_channel(split) - catq.to_channel(conditional)).max() <= error + 1e-14
+
+
+def test_an_assignment_is_the_same_in_whatever_order_it_lists_its_wires():
+    def copying(source, target):
+        gates = [catq.MeasureInto.on(0, 2), catq.MeasureInto.on(1, 3), catq.Assign("b0", [1]).on(source, target)]
+        return catq.Netlist(catq.qubit**2 @ catq.bit**2, gates, inputs=[0, 1])
+
+    result = catq.ibm.export(copying(3, 2), "fake_torino", effort="fast")
+    assert catq.check(result.proof, copying(3, 2), result.circuit)
+    assert not catq.check(result.proof, copying(2, 3), result.circuit)

@@ -220,6 +220,8 @@ def _instructions(circuit):
         lines = tuple(line[wire] for wire in (*each.qubits, *each.clbits))
         if each.name == "if_else":
             yield _conditional(each.operation, lines, line)
+        elif each.name == "store":  # The sketches only copy one bit to another.
+            yield catq.Assign("b0", [1]), (line[each.operation.rvalue.var], line[each.operation.lvalue.var])
         elif each.name != "barrier":
             op = _FROM_QISKIT[each.name]
             yield op(*map(_angle, each.params)) if each.params else op, lines

@@ -7,27 +7,34 @@ from catq import (
     CX,
     CZ,
     SWAP,
+    Assign,
     Box,
     Discard,
     H,
     Heap,
     Id,
+    If,
+    MeasureInto,
     Netlist,
     P,
     Phase,
     Proof,
     Repeat,
     Reset,
+    Rz,
     Subroutine,
     T,
+    While,
     Wires,
     X,
     Z,
     bit,
+    qubit,
 )
 from catq.checker.core import check_proof
 from catq.checker.diagrams.shapes import Diagram
 from catq.checker.diagrams.words import Expansion
+from catq.checker.matrices.runs import unit
 from catq.checker.steps import cases
 from tests.trust.internals import Rejected, Step, pattern
 from tests.trust.simulator import World, distance, sense_of
@@ -83,7 +90,24 @@ def an_ancilla_that_was_swapped_away():
     return proof("ancillas", a, b, {"chains": [[1, 1, [Step("dense", Id(1) @ Heap(1) >> b.ops[1])]]]})
 
 
+def on_a_bit(*gates):
+    """Wire 0 is a bit, and wire 1 a qubit."""
+    return Netlist(bit @ qubit, gates)
+
+
+def by_blocks(a, b, gates, chains):
+    return proof("flow", on_a_bit(*a), on_a_bit(*b), {"gates": gates, "chains": chains})
+
+
+FLIP, X_IF_SET, READ = Assign("~b0", [0]).on(0), If(X).on(0, 1), MeasureInto.on(1, 0)
 FALSE = {
+    "of one kind with one test": by_blocks([X_IF_SET], [If(X, pattern="0").on(0, 1)], (0, 0), [[], []]),
+    "touches one of its bits": by_blocks(
+        [FLIP, X_IF_SET], [X_IF_SET, FLIP], (1, 0), [[Step("structure", on_a_bit(X.on(1), FLIP))], []]
+    ),
+    "does not stand after the second": by_blocks(
+        [H.on(1), While("b0", on_a_bit(READ)).on(0, 1)], [While("b0", on_a_bit(H.on(1), READ)).on(0, 1)], (1, 0), [[]]
+    ),
     "has the wrong width": by_law(
         *(CX >> SWAP, SWAP >> CX, lemma(F @ G >> SWAP, SWAP >> G @ F), {"f": CX, "g": Id(0)}),
         *([0, 1], [(-1, 0), (-1, 1)], [(1, 0), (1, 1)]),
@@ -114,6 +138,14 @@ FALSE = {
 
 LADDER = Netlist(8, [CX.on(line, line + 1) for line in range(7)])
 UNSHOWN = {
+    "two turns are on different wires": proof(
+        "windows", Rz("a") @ Id(1), Id(1) @ Rz("a"), {"moves": [[0, 0], [1, 0], [3, 1, 1]]}
+    ),
+    "only a bit has cases": proof("bits", on_a_bit(), on_a_bit(), {"bits": [1], "chains": [[]]}),
+    "on 12 bits at most": proof("bits", Id(bit**13), Id(bit**13), {"bits": list(range(13)), "chains": [[]]}),
+    "a circuit that is not unitary": proof(
+        "induction", Reset, Reset, {"stages": [{"values": {"f": Reset}, "facts": [(F, F, [])]}]}
+    ),
     "only classical circuits": proof("sat", T, Id(1), classical=True),
     "different wires": proof("heap", Heap(1), Heap(bit)),
     "different heap or garbage": proof("pauli", Heap(1) >> Discard(1), Heap(bit) >> Discard(bit)),
@@ -179,3 +211,8 @@ def test_cases_give_up_when_their_budget_is_spent(monkeypatch):
 def test_an_op_that_is_not_unitary_is_not_multiplied_out_as_the_identity():
     with pytest.raises(Rejected, match="cannot be multiplied out"):
         Expansion(lambda work: None).run(Diagram.of(Reset), [0], {((1,), frozenset(), 0): 1})
+
+
+def test_a_symbol_is_not_read_as_the_number_0():
+    with pytest.raises(Rejected, match="has a symbol"):
+        unit(catq.symbol("a"))
