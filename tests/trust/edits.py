@@ -5,7 +5,7 @@ Nothing relies on either. The simulator says which pairs are equal. An edit that
 
 import catq
 from catq import CX, CZ, SWAP, Box, H, Id, If, MeasureInto, Repeat, Reset, S, Subroutine, T, X, Z, pi
-from tests.trust.sketches import ANY, Sketch, angle, gates, phases, placed
+from tests.trust.sketches import ANY, Sketch, angle, drawn, gates, phases, placed
 
 _IDENTITIES = {
     X: [(H, 0), (Z, 0), (H, 0)],
@@ -240,6 +240,18 @@ def _altered(draw, op):
 
 
 _SLIPS = (_drop, _insert, _insert, _move, _rewire, _rewire, _reframe, _reframe, _leak, _alter, _alter, _alter, rephase)
+
+
+def crossed_copies(draw, style):
+    """A circuit beside a copy of itself, and the same with some outputs of the two exchanged.
+
+    On the heap the copies make equal states, which may be exchanged whole, but not in part if they are entangled.
+    """
+    one, beside = drawn(draw, style, "qq", draw.one(1, 2)), {0: 2, 1: 3}
+    inputs = draw.one((), (), (0, 2), (0, 1, 2, 3))
+    both = Sketch.plain("qqqq", one.gates + _relined(one.gates, beside), style).but(inputs=inputs)
+    exchanged = draw.one((2, 1, 0, 3), (0, 3, 2, 1)) if draw.slips() else (2, 3, 0, 1)
+    return both, both.but(outputs=exchanged)
 
 
 def edited(draw, sketch, edits, count):

@@ -58,6 +58,8 @@ def rewritten(kind, styles, rewrites, data=lambda draw, a, b: {}, opened=0.5):
         abroad = draw.lies and draw.chance(0.25)
         first = sketches.sketch(draw, draw.choice(STYLES if abroad else styles), 0.5 if abroad else opened)
         second = twin(draw, first, edits.REWRITES if abroad else rewrites)
+        if draw.chance(0.2):
+            first, second = edits.crossed_copies(draw, draw.choice(styles))
         a, b = (side.circuit(draw) for side in draw.shuffled([first, second]))
         return link(kind, a, b, data(draw, a, b))
 
@@ -207,6 +209,7 @@ def parts(draw):
     frame = sketches.sketch(draw, style).but(gates=())
     numbers = sorted(draw.sample(range(6), draw.randint(1, 4)))
     old, new, chains, phases, small = {}, {}, [], [], []
+    share = 0 if _IS_RELEASE_1 else draw.one(0, 0.7, 1)
     for number in numbers:
         old[number] = new[number] = drawn(draw, style, frame.kinds, draw.one(1, 3))
         if draw.chance(0.5):
@@ -214,10 +217,10 @@ def parts(draw):
             new[number] = other = other if other.kinds == frame.kinds else old[number]
             lines = sorted({line for _, wires in old[number].gates + other.gates for line in wires})
             end = _cut(frame.kinds, other.gates, lines).but(phase=other.phase)
-            if (len(lines) <= 2 or draw.slips()) and (style in (UNITARY, EXACT) or draw.slips()) and draw.chance(0.7):
+            if (len(lines) <= 2 or draw.slips()) and (style in (UNITARY, EXACT) or draw.slips()) and draw.chance(share):
                 small.append(number)
             else:
-                chains.append([number, direct(draw, end.netlist())])
+                chains.append([number, [] if draw.slips() and draw.chance(0.5) else direct(draw, end.netlist())])
             phases += [[number, other.phase]] * bool(other.phase)
     orders = numbers, draw.shuffled(numbers) if draw.slips() else numbers
     before, after = (

@@ -91,7 +91,8 @@ def _numbers(value):
 def _renaming(draw, numbers):
     """Send some numbers to extremes, or shift them all until one is at an extreme and those beyond it wrap around."""
     names, share = {}, draw.one(0.3, 1)
-    shift = draw.choice(_EXTREMES[: draw.one(2, None)]) - draw.one(min, max, draw.choice)(numbers)
+    flush = _EXTREMES[0] - max(numbers), _EXTREMES[1] - min(numbers)
+    shift = draw.one(*flush, draw.choice(_EXTREMES) - draw.choice(numbers))
 
     def scattered(number):
         return names.setdefault(number, draw.choice(_EXTREMES) if draw.chance(share) else number)
@@ -105,7 +106,7 @@ def _renaming(draw, numbers):
 def mutated(draw, data):
     """The data after one or two mutations."""
     for _ in range(draw.one(1, 1, 2)):
-        if (numbers := _numbers(data)) and draw.chance(0.3):
+        if (numbers := _numbers(data)) and draw.chance(0.4):
             data = _everywhere(data, _renaming(draw, numbers))
         else:
             data = _somewhere(draw, data, stop=0.05)

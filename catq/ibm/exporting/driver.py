@@ -16,7 +16,6 @@ from qiskit.transpiler import Layout
 
 from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.netlists.lowering import lower
-from catq.algebra.terms.morphism import Trait
 from catq.checker.core import check_proof
 from catq.checker.senses import TOLERANCE
 from catq.formats.notes import note, ranges
@@ -32,6 +31,7 @@ from catq.ibm.exporting.task import Answer, Task
 from catq.optimizer.context import WORK, Context, cores
 from catq.optimizer.driver import stoppable
 from catq.optimizer.stages import Progress
+from catq.question.reading import opaque_names
 from catq.support.arguments import deadline, distance
 from catq.support.errors import CatqError
 
@@ -163,7 +163,7 @@ def _placed(
     if layout:
         _require_layout(layout, logical, device)
     fitted = to_netlist(steps[-1].to) if (steps := fitting_flow(lowered, device)) else lowered
-    require_names(needed_names(fitted), device, _FOREIGN * bool(lowered.traits & Trait.FOREIGN))
+    require_names(needed_names(fitted), device, _FOREIGN * bool(opaque_names(lowered)))
     return logical, device, reading.notes
 
 
@@ -230,7 +230,7 @@ def _checked(task: Task, answer: Answer) -> Answer:
 def _result(task: Task, answer: Answer, backend: Any, given: Any, notes: tuple[str, ...]) -> Export:
     candidate, device = answer.candidate, task.device
     circuit = task.to_qiskit(candidate, given)
-    require_native(circuit, device, _FOREIGN * bool(candidate.netlist.traits & Trait.FOREIGN))
+    require_native(circuit, device, _FOREIGN * bool(opaque_names(candidate.netlist)))
     if task.layout and circuit.layout.initial_index_layout(filter_ancillas=True) != list(task.layout):
         raise CatqError("the initial layout cannot be kept: the circuit needs one of its idle qubits as an ancilla")
     if device.limits_angles("rzz") and any(op.is_symbolic and len(op.dom) == 2 for op in candidate.netlist.ops):
