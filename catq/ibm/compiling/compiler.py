@@ -24,6 +24,8 @@ from catq.question.exports import padded
 _PROVER_SECONDS = {"normal": 15, "high": 120}
 _OUT_OF_REACH = 0.6
 """Qiskit only routes, so it does not come near a result that has this share of the gates of a plain routing."""
+_CLEAR_LEAD = 0.97
+"""Another seed may give Qiskit this share of the gates that it found with one."""
 
 
 @dataclass(frozen=True)
@@ -70,13 +72,13 @@ class Compiler:
         return gates > search.unrouted and gates > _OUT_OF_REACH * self._routed.gates
 
     def _beside_qiskit(self, search: Search) -> list[Candidate]:
-        """First those with no more gates than Qiskit's. Its layout is tried if there is none, and then its circuit."""
+        """First those with no more gates than Qiskit's. A close race earns more routing, and a lost one its circuit."""
         results = level_three(self.source, self.device, self.context, self.start, embed=False)
         if (qiskit := min(results, key=two_qubit_gates, default=None)) is None:
             return search.found
         most = two_qubit_gates(qiskit)
-        if min(each.gates for each in search.found) > most and self.start is None and qiskit.layout:
-            search.route_from(qiskit.layout.initial_index_layout(filter_ancillas=True))
+        if self.start is None and qiskit.layout:
+            search.route_below(_CLEAR_LEAD * most, qiskit.layout.initial_index_layout(filter_ancillas=True))
         found = sorted(search.found, key=lambda each: max(each.gates, most))
         theirs = self._proved(as_candidate(self.source, qiskit)) if found[0].gates > most else None
         return [theirs, *found] if theirs else found

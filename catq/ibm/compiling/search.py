@@ -85,9 +85,13 @@ class Search:
             self._annealed(candidates[: _KEPT[self.context.effort]], 0.1 * share, (0.5,))
         return self.found
 
-    def route_from(self, layout: Sequence[int]) -> None:
-        """Route once more, with a layout of the source that has done well elsewhere."""
-        self._keep([self._routed(self._form, self.context, layout)])
+    def route_below(self, gates: float, *hints: Sequence[int]) -> None:
+        """Route with other seeds until there are fewer gates. `hints` are layouts that have done well elsewhere."""
+        for attempt in range(1, _SEEDS[self.context.effort] + 1):
+            if min(each.gates for each in self.found) < gates or self.context.stopped:
+                return
+            context = replace(self.context, seed=self.context.seed + attempt)
+            self._keep([self._routed(self._form, context, *hints * (attempt == 1))])
 
     def _route_forms(self) -> Candidate:
         """If there are several forms, a short search chooses one."""

@@ -59,7 +59,7 @@ def test_qiskits_result_is_taken_when_it_is_best_and_checks(monkeypatch):
         return search.found
 
     monkeypatch.setattr(Search, "run", unoptimized)
-    monkeypatch.setattr(Search, "route_from", lambda *_: None)
+    monkeypatch.setattr(Search, "route_below", lambda *_: None)
     monkeypatch.setattr(compiler.Compiler, "_may_be_behind", lambda *_: True)
     result = export(toffolis(), target(), effort="normal")
     assert result.after.two_qubit == result.qiskit.two_qubit
