@@ -113,14 +113,23 @@ def comments(lists: Mapping[str, Sequence[int]], mark: str = "//") -> str:
     return "".join(f"{mark} {title}: {list(numbers)}\n" for title, numbers in lists.items() if numbers)
 
 
+def _comments(text: str) -> list[tuple[str, str]]:
+    """Each title and its list. Most files have no colon, which is far quicker to look for than a comment."""
+    first, last = text.find(":"), text.rfind(":")
+    if first < 0:
+        return []
+    end = text.find("\n", last)
+    return _COMMENT.findall(text, text.rfind("\n", 0, first) + 1, len(text) if end < 0 else end)
+
+
 def lists_scratch(text: str) -> bool:
-    return any(title.lower() == SCRATCH for title, _ in _COMMENT.findall(text))
+    return any(title.lower() == SCRATCH for title, _ in _comments(text))
 
 
 def with_comments(circuit: Morphism, text: str) -> Loaded:
     """The circuit with what the comments in its text say. A list that is given in two ways is damaged."""
     found: dict[str, list[int]] = {}
-    for title, rest in _COMMENT.findall(text):
+    for title, rest in _comments(text):
         numbers = [int(number) for number in re.findall("[0-9]+", rest)] if _NUMBERS.fullmatch(rest) else DAMAGED
         if found.setdefault(title.lower(), numbers) != numbers:
             found[title.lower()] = DAMAGED

@@ -25,7 +25,7 @@ from catq.checker.core import check_chain
 from catq.checker.proof import Step, reverse
 from catq.checker.senses import Claim, Rejected, Sense, has_garbage
 from catq.prover.counterexample import Counterexample
-from catq.prover.sizes import lowered_size
+from catq.prover.sizes import is_dyadic, lowered_size
 from catq.support.errors import CatqError
 
 Finding = Sequence[Step] | Counterexample
@@ -34,20 +34,8 @@ _Value = TypeVar("_Value")
 
 METHODS = (
     *("structure", "hypotheses", "powers", "boxes", "reversible", "pauli", "remainder", "identities", "windows"),
-    *(
-        "segments",
-        "flows",
-        "samples",
-        "channels",
-        "outcomes",
-        "path_sum",
-        "observables",
-        "measured",
-        "toffolis",
-        "cones",
-        "states",
-    ),
-    *("dense", "cases", "long_path_sum", "zx"),
+    *("segments", "flows", "samples", "channels", "path_sum", "outcomes", "observables", "measured", "toffolis"),
+    *("cones", "states", "dense", "cases", "long_path_sum", "zx"),
 )
 _MOST_GATES = 12_000_000
 _NOT_UNFOLDING = ("structure", "hypotheses", "powers")
@@ -85,6 +73,10 @@ class Problem:
     @property
     def is_mixed(self) -> bool:
         return has_garbage(self.left) or has_garbage(self.right) or bool(self.left.cod.bits)
+
+    @property
+    def is_mostly_logic(self) -> bool:
+        return not self.traits & (Trait.UNKNOWN | Trait.FOREIGN) and is_dyadic(self.left) and is_dyadic(self.right)
 
     @property
     def can_lower(self) -> bool:
@@ -127,7 +119,10 @@ class Problem:
             fitting = _NOT_LOWERING if self.left.size + self.right.size <= _MOST_GATES else _NOT_UNFOLDING
             turns = [turn for turn in turns if turn[0] in fitting]
             tried["the others"] = f"lowered, the circuits would have more than {_MOST_GATES:,} gates"
-        for name, unhurried in turns:
+        for at, (name, unhurried) in enumerate(turns):
+            if name == "windows" and ("path_sum", False) in turns[at:] and self.is_mostly_logic:
+                turns.insert(turns.index(("path_sum", False)) + 1, (name, unhurried))
+                continue  # Logic is more often redesigned than compiled, and then no window closes.
             if (now := time.monotonic()) > self.claim.deadline:
                 tried.setdefault(name, "the time ran out")
                 break

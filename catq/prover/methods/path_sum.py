@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from catq.algebra.terms.gate import Gate
-from catq.algebra.terms.morphism import Morphism, Trait, walk
+from catq.algebra.terms.morphism import Trait
 from catq.checker.paths.polynomials import MOST_WORK, Polynomials, TooMuchWork
 from catq.checker.paths.primitives import primitive
 from catq.checker.proof import Step
@@ -16,24 +15,13 @@ from catq.prover.refutation import on_basis_states
 from catq.prover.variable_orders import orders
 
 _FIRST_WORK, _WORK_PER_GATE = 60_000, 30
-_FEW_ANGLES = 4
 _MOST_TERMS = 2**17
 
 
 def path_sum(problem: Problem) -> Iterator[Finding]:
     """Try a few orders of the variables with a little work. General angles seldom reduce, so those can wait."""
-    if is_mostly_logic(problem):
+    if problem.is_mostly_logic:
         yield from reduce_paths(problem, thorough=False)
-
-
-def is_mostly_logic(problem: Problem) -> bool:
-    return not problem.traits & (Trait.UNKNOWN | Trait.FOREIGN) and all(map(_is_dyadic, (problem.left, problem.right)))
-
-
-def _is_dyadic(circuit: Morphism) -> bool:
-    """Is nearly every angle a multiple of π over a power of two, or a float that may stand for a tiny one?"""
-    angles = {angle for node in walk(circuit) if isinstance(node, Gate) for angle in node.angles}
-    return sum(abs(a.radians) > 1e-4 or a.half_turns.denominator.bit_count() > 1 for a in angles) <= _FEW_ANGLES
 
 
 def reduce_paths(problem: Problem, thorough: bool) -> Iterator[Finding]:

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from catq.checker.proof import reverse
 from catq.prover.counterexample import Counterexample
 from catq.prover.method import Finding, Problem
-from catq.prover.methods.path_sum import is_mostly_logic
 from catq.prover.methods.reversible import by_sat
 from catq.prover.toffoli_recovery import lifted
 
 
 def toffolis(problem: Problem) -> Iterator[Finding]:
-    if not is_mostly_logic(problem):
+    if not problem.is_mostly_logic:
         return
     there, back = (lifted(circuit, problem.claim) for circuit in (problem.left, problem.right))
     if there or back:
