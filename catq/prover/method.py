@@ -79,6 +79,11 @@ class Problem:
         return not self.traits & (Trait.UNKNOWN | Trait.FOREIGN) and is_dyadic(self.left) and is_dyadic(self.right)
 
     @property
+    def _is_likely_redesigned(self) -> bool:
+        """Then no window closes. Logic that was only compiled, and measures nothing, has yielded to `pauli`."""
+        return not self.left.cod.bits and self.is_mostly_logic
+
+    @property
     def can_lower(self) -> bool:
         return lowered_size(self.left) + lowered_size(self.right) <= _MOST_GATES
 
@@ -120,9 +125,9 @@ class Problem:
             turns = [turn for turn in turns if turn[0] in fitting]
             tried["the others"] = f"lowered, the circuits would have more than {_MOST_GATES:,} gates"
         for at, (name, unhurried) in enumerate(turns):
-            if name == "windows" and ("path_sum", False) in turns[at:] and self.is_mostly_logic:
+            if name == "windows" and ("path_sum", False) in turns[at:] and self._is_likely_redesigned:
                 turns.insert(turns.index(("path_sum", False)) + 1, (name, unhurried))
-                continue  # Logic is more often redesigned than compiled, and then no window closes.
+                continue
             if (now := time.monotonic()) > self.claim.deadline:
                 tried.setdefault(name, "the time ran out")
                 break
