@@ -204,10 +204,11 @@ def _fewer_t(run: Run, source: Stage) -> None:
     """General angles are fused only where there are some already, so Clifford+T stays Clifford+T."""
     if not is_clifford_t(run.best.circuit):
         run.offer(*(numerical(run, stage) for stage in dict.fromkeys([source, run.best])))
+        misses = 0
         for _ in range(_MOST_FUSING):
-            before = run.best.key[0]
-            run.offer(numerical(run, run.attempt(run.best, _CLEAN_UP)))
-            if run.best.key[0] == before:
+            before, again = run.best.key[0], replace(_CLEAN_UP, share=_CLEAN_UP.share / (1 + misses))
+            run.offer(numerical(run, run.attempt(run.best, again)))  # Another share makes other random choices.
+            if (misses := misses + (run.best.key[0] == before)) == 2:
                 break
     if run.context.ancillas and _measure_ancillas(run, source):
         run.offer(run.attempt(run.best, _CLEAN_UP, effort="normal"))  # One layer has many CX gates, and many fences.

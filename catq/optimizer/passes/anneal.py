@@ -22,7 +22,7 @@ WINDOW = 3000
 """The CX gates of a window. Its network stays in a core's cache."""
 _MOST_NODE_SWEEPS = 110_000_000
 """The work that a whole budget may come to at normal effort, however long the circuit is."""
-_SWEEPS = 6000
+_SWEEPS = 8000
 """A whole budget, for each window at normal effort."""
 _FEWEST_SWEEPS = 400
 """A search is left out rather than cut to less than this."""
