@@ -18,6 +18,7 @@ from catq.checker.proof import Step
 from catq.checker.senses import TOLERANCE
 from catq.optimizer.costs import Cost, key
 from catq.optimizer.gatesets.gate_set import GateSet
+from catq.support import rehearsals
 
 if TYPE_CHECKING:
     from catq.rewriting import Law
@@ -72,6 +73,11 @@ class Context:
     def key(self, circuit: Morphism) -> tuple[float, ...]:
         """The cost, then the other counts to break ties: less is better. Depth is too slow to count for `fast`."""
         return key(circuit, self.cost, with_depth=self.work > 0)
+
+    def expect_kernels(self, *more: str) -> None:
+        """On the first run after installing, a second core then compiles some of the search's, and those of `more`."""
+        if cores() > 1:
+            rehearsals.expect(*["catq.optimizer.rehearsal"] * bool(self.work), *more)
 
     def map(self, function: Callable[[_Job], _Result], jobs: Iterable[_Job]) -> list[_Result]:
         """Run independent jobs on all cores, or on the user's executor, for which they must pickle. Keeps order."""

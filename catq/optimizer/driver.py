@@ -124,6 +124,7 @@ def optimize(
         context = replace(context, laws=usable_laws(laws))
     search = pipeline if passes is None else partial(in_turn, passes=chosen_passes(passes, bool(context.laws)))
     run = Run(circuit, context, check, progress)
+    context.expect_kernels()
     with stoppable(context) as interrupted:
         if allowed is None:
             search(run)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import hashlib
 import logging
 import sys
@@ -14,6 +15,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event
 from numba.core.runtime import rtsys
+
+from catq.support import rehearsals
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _WITH_KERNELS: set[str] = set()
@@ -79,17 +82,30 @@ def _stamp(name: str) -> str:
 
 
 class _FirstCompilation(event.Listener):
-    """Says once why a run is slow. Loading from the cache raises no such event."""
+    """Says once why a run is slow, and shortens that. Loading from the cache raises no such event.
 
-    said = False
+    The compiler makes many objects that last, so the garbage collector rests until it is done.
+    """
+
+    said, depth, was_collecting = False, 0, False
 
     def on_start(self, event: Any) -> None:
-        if not self.said and event.data["dispatcher"].py_func.__module__.startswith("catq."):
+        if not event.data["dispatcher"].py_func.__module__.startswith("catq."):
+            return
+        if not self.said:
             self.said = True
             logging.getLogger("catq").warning("catq: compiling kernels; later runs load them from a cache")
+        if not self.depth:
+            rehearsals.start_expected()
+            self.was_collecting = gc.isenabled()
+            gc.disable()
+        self.depth += 1
 
     def on_end(self, event: Any) -> None:
-        pass
+        if event.data["dispatcher"].py_func.__module__.startswith("catq."):
+            self.depth -= 1
+            if not self.depth and self.was_collecting:
+                gc.enable()
 
 
 event.register("numba:compile", _FirstCompilation())

@@ -60,6 +60,7 @@ class Task:
         cut = [Step("garbage", light_cone(flatten(core)), note="light cone")] if self.observables else []
         cut += fitting_flow(cut[-1].to if cut else core, self.device)
         compiler = Compiler(cut[-1].to if cut else core, self.device, context, self._start(), progress)
+        context.expect_kernels("catq.ibm.networks.rehearsal")
         with stoppable(context) as interrupted:
             for found in compiler.candidates():
                 stopped = "interrupt" if interrupted.is_set() else "time" if context.stopped else "done"
