@@ -9,7 +9,7 @@ import lazy_loader
 from catq.support.hooks import PROVIDERS as _PROVIDERS
 
 _PROVIDERS["printer"] = "catq.algebra.text.printing"
-_PROVIDERS["notebook cell"] = "catq.drawing.pages:cell"
+_PROVIDERS["notebook cell"] = "catq.drawing.reports.pages:cell"
 _PROVIDERS["filling"] = "catq.algebra.netlists.filling"
 _PROVIDERS["circuit reader"] = "catq.formats.registry:as_morphism"
 _PROVIDERS["angle reader"] = "catq.formats.qiskit.angles:read_angle"

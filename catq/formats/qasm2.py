@@ -16,12 +16,12 @@ from catq.algebra.terms.flow import Assign
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Id, Morphism, as_controlled
 from catq.formats.notes import note
+from catq.formats.programs.verbatim import verbatim
 from catq.formats.qasm.angles import angle_text, simple_angle
 from catq.formats.qasm.flat import read_flat
 from catq.formats.qasm.gates import call, spelling
 from catq.formats.qasm.source import DELAYS, plain_text
 from catq.formats.qasm.writer import Writer
-from catq.formats.verbatim import verbatim
 from catq.formats.writing import Group, groups, plain, prepared
 from catq.support.errors import CatqError
 

@@ -13,7 +13,7 @@ from catq.algebra.terms.boxes import Barrier, Box, Delay, Opaque, Repeat, Subrou
 from catq.algebra.terms.effects import Flow, MeasureInto
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Choice, Id, Morphism, as_controlled, walk
-from catq.formats.blocks import Boxed, with_boxes
+from catq.formats.programs.blocks import Boxed, with_boxes
 from catq.formats.qasm.angles import angle_text
 from catq.formats.qasm.flat import read_flat
 from catq.formats.qasm.gates import LIBRARY, call, spelling

@@ -16,7 +16,7 @@ from catq.algebra.terms.gate import Gate, sequence
 from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.formats import listing
 from catq.formats.notes import note, ranges
-from catq.formats.program import Program
+from catq.formats.programs.program import Program
 from catq.formats.qasm.angles import simple_angle
 from catq.formats.writing import prepared
 from catq.support.errors import CatqError, InputError

@@ -12,7 +12,7 @@ from catq.algebra.terms.boxes import Subroutine
 from catq.algebra.terms.morphism import Morphism
 from catq.formats import listing
 from catq.formats.notes import note, ranges
-from catq.formats.program import Program
+from catq.formats.programs.program import Program
 from catq.formats.writing import prepared
 from catq.support.errors import CatqError, InputError
 

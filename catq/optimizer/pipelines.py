@@ -10,6 +10,7 @@ from catq.algebra.netlists.conversion import to_netlist
 from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
+from catq.optimizer.controls.recipes import is_clifford_t
 from catq.optimizer.passes.anneal import Annealing, tidy
 from catq.optimizer.passes.blocks import blocks
 from catq.optimizer.passes.conditionals import conditionals
@@ -27,7 +28,6 @@ from catq.optimizer.passes.subroutines import subroutines as in_each_body
 from catq.optimizer.passes.todd import todd
 from catq.optimizer.passes.toffolis import toffolis
 from catq.optimizer.passes.zx import zx
-from catq.optimizer.recipes import is_clifford_t
 from catq.optimizer.reversible.pipeline import fewer_toffolis
 from catq.optimizer.stages import Run, Stage
 

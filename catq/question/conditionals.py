@@ -22,7 +22,7 @@ from catq.algebra.terms.flow import Assign, Switch, While
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Id, Morphism, Placed, as_controlled, walk
 from catq.algebra.terms.objects import BIT, Ty
-from catq.formats.conditions import as_pattern
+from catq.formats.programs.conditions import as_pattern
 from catq.support.limits import MAX_WIRES
 
 _MOST_CASES = 64

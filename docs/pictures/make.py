@@ -5,7 +5,7 @@ from pathlib import Path
 import catq
 from catq import CCX, CX, SWAP, Barrier, Box, Discard, H, Heap, Id, If, Measure, Repeat, Reset, Subroutine, T, X, Z
 from catq.drawing.canvas import caption, document, stacked
-from catq.drawing.changes import compared
+from catq.drawing.reports.changes import compared
 from catq.drawing.rows import in_rows
 from catq.drawing.svg import equation
 from catq.drawing.tracing import trace

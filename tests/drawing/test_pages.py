@@ -12,8 +12,8 @@ import catq
 from catq import CCX, CX, Box, H, Id, Netlist, Repeat, Rz, Subroutine, T, X, Z
 from catq.checker.proof import Proof, Step
 from catq.drawing import report
-from catq.drawing.changes import compared
 from catq.drawing.figure import every
+from catq.drawing.reports.changes import compared
 from catq.prover import Verdict
 from catq.rewriting import Calculation, law, rewrite, shipped_laws
 

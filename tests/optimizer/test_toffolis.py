@@ -36,9 +36,9 @@ from catq import (
 from catq.algebra.terms.objects import bit, qubit
 from catq.checker.senses import has_garbage
 from catq.optimizer.context import Context
+from catq.optimizer.controls.recipes import is_clifford_t
 from catq.optimizer.passes.merge import merged
 from catq.optimizer.passes.toffolis import toffolis
-from catq.optimizer.recipes import is_clifford_t
 from catq.semantics.linear import to_state
 from tests.open_circuits import accepts, mutated, open_netlist, same_channel
 

@@ -15,7 +15,7 @@ from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.boxes import Barrier
 from catq.algebra.terms.effects import MeasureInto, Reset
 from catq.algebra.terms.morphism import Morphism
-from catq.formats.program import Declarations, Program
+from catq.formats.programs.program import Declarations, Program
 from catq.formats.qasm.angles import simple_angle
 from catq.formats.qasm.dialects import Dialect, dialect
 from catq.formats.qasm.gates import DEFINITION, KNOWN, is_own_definition

@@ -10,9 +10,9 @@ from openqasm3 import ast
 
 from catq.algebra.netlists.netlist import Netlist
 from catq.algebra.terms.effects import MeasureInto, Reset
-from catq.formats.blocks import add_box
 from catq.formats.placement import lists_scratch
-from catq.formats.program import FLAGS, Program
+from catq.formats.programs.blocks import add_box
+from catq.formats.programs.program import FLAGS, Program
 from catq.formats.qasm.braket import read_pragmas
 from catq.formats.qasm.language.control import Control
 from catq.formats.qasm.language.declarations import Declaring

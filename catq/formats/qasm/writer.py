@@ -14,9 +14,9 @@ from catq.algebra.terms.effects import Reset
 from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import QUBIT
 from catq.formats.placement import SCRATCH, comments
+from catq.formats.programs.verbatim import is_pragma
 from catq.formats.qasm.gates import INCLUDED, KNOWN, LIBRARY, call, definition, spelling
 from catq.formats.qasm.source import KEYWORDS
-from catq.formats.verbatim import is_pragma
 from catq.formats.writing import Group, Names, note_frame, register_names, scratch_bits
 
 FEWEST_COMPILED = 300

@@ -13,8 +13,8 @@ from catq.algebra.classical.expressions import Expression
 from catq.algebra.classical.meaning import evaluated
 from catq.algebra.netlists.netlist import Register
 from catq.algebra.terms.boxes import Repeat
-from catq.formats.blocks import add_box
-from catq.formats.program import FLAGS, Program, in_order
+from catq.formats.programs.blocks import add_box
+from catq.formats.programs.program import FLAGS, Program, in_order
 from catq.formats.qiskit.durations import duration_text
 from catq.formats.qiskit.expressions import NoMeaning, read_expression, width_of
 from catq.formats.qiskit.opaque import opaque

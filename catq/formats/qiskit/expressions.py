@@ -11,7 +11,7 @@ from qiskit.circuit.classical import expr, types
 
 from catq.algebra.classical.expressions import TRUTH, Expression, Token
 from catq.algebra.classical.meaning import evaluated
-from catq.formats.conditions import as_pattern
+from catq.formats.programs.conditions import as_pattern
 
 _SIGNS = {"BIT_AND": "&", "BIT_OR": "|", "BIT_XOR": "^", "LOGIC_AND": "and", "LOGIC_OR": "or", "EQUAL": "=="}
 _SIGNS |= {"NOT_EQUAL": "!=", "LESS": "<", "LESS_EQUAL": "<=", "GREATER": ">", "GREATER_EQUAL": ">="}

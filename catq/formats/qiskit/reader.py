@@ -20,7 +20,8 @@ from catq.algebra.terms.effects import MeasureInto, Reset
 from catq.algebra.terms.gate import TABLE, named
 from catq.algebra.terms.gates import PhasedU, X, rotation
 from catq.algebra.terms.morphism import Morphism, Trait, Wires, as_controlled
-from catq.formats.program import FLAGS, Program
+from catq.formats.programs.program import FLAGS, Program
+from catq.formats.programs.verbatim import stretched
 from catq.formats.qiskit import evolution, matrices
 from catq.formats.qiskit.angles import read_angle
 from catq.formats.qiskit.control_flow import ControlFlow
@@ -28,7 +29,6 @@ from catq.formats.qiskit.delays import read_delay
 from catq.formats.qiskit.durations import duration_text, stretch_names
 from catq.formats.qiskit.expressions import NoMeaning
 from catq.formats.qiskit.opaque import opaque, opaque_circuit
-from catq.formats.verbatim import stretched
 from catq.support.errors import CatqError
 from catq.support.limits import MAX_NESTING, MAX_STEPS, require
 

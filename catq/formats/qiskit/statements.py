@@ -18,10 +18,10 @@ from catq.algebra.terms.boxes import Opaque, Repeat
 from catq.algebra.terms.effects import Flow
 from catq.algebra.terms.flow import Assign, Switch, While
 from catq.algebra.terms.morphism import Id, Morphism
-from catq.formats.blocks import Boxed, Jump, loop_body, single_bits
+from catq.formats.programs.blocks import Boxed, Jump, loop_body, single_bits
+from catq.formats.programs.verbatim import verbatim
 from catq.formats.qiskit.durations import Stretches
 from catq.formats.qiskit.expressions import VariableBit, named_registers, type_of, write_condition, write_expression
-from catq.formats.verbatim import verbatim
 from catq.formats.writing import Group, Names
 from catq.support.errors import CatqError
 

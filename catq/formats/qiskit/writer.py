@@ -22,12 +22,12 @@ from catq.algebra.terms.gate import Gate, named
 from catq.algebra.terms.gates import P, Phase, X
 from catq.algebra.terms.morphism import Choice, Morphism, Trait, as_controlled, walk
 from catq.algebra.terms.objects import BIT
-from catq.formats.blocks import Boxed, Jump, has_box, with_boxes
 from catq.formats.placement import Placement
+from catq.formats.programs.blocks import Boxed, Jump, has_box, with_boxes
+from catq.formats.programs.verbatim import verbatim
 from catq.formats.qiskit.angles import Parameters
 from catq.formats.qiskit.layouts import SCRATCH_BITS, set_layout
 from catq.formats.qiskit.statements import Statements, add_variables, variables_among
-from catq.formats.verbatim import verbatim
 from catq.formats.writing import Names, groups, plain, prepared, scratch_bits
 from catq.support.errors import CatqError
 

@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from catq.algebra.terms.angles import ZERO, Angle, pi
 from catq.algebra.terms.gates import SX, U1, U2, U3, P, Rx, Rz, U, X, rotation
 from catq.algebra.terms.morphism import Morphism
-from catq.optimizer.phases import euler_angles, first_column
-from catq.optimizer.phases import phase_between as phase_between
+from catq.optimizer.one_qubit.phases import euler_angles, first_column
+from catq.optimizer.one_qubit.phases import phase_between as phase_between
 
 QUARTER = pi / 2
 

@@ -21,7 +21,7 @@ from catq.checker.matrices.runs import ROUNDING
 from catq.checker.matrices.small_parts import products
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.euler import Matrix
+from catq.optimizer.one_qubit.euler import Matrix
 from catq.optimizer.passes.blocks import block_numbers, fewest_cx
 
 _Gates = list[tuple[Morphism, tuple[int, ...]]]

@@ -19,10 +19,10 @@ from catq.ibm.compiling.candidates import Candidate, in_branches, with_chains
 from catq.ibm.coupling import Coupling
 from catq.ibm.networks.blocks import Blocks
 from catq.ibm.networks.board import Board
-from catq.ibm.networks.chip import Chip
 from catq.ibm.networks.events import Network
 from catq.ibm.networks.realizing import Realized
 from catq.ibm.networks.source import Source
+from catq.ibm.topology.chip import Chip
 from catq.optimizer.context import Context
 from catq.question.exports import padded
 

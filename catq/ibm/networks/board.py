@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from catq.ibm.networks.blocks import Blocks
-from catq.ibm.networks.chip import Chip
 from catq.ibm.networks.events import Event, Network, beside, cx, rename, rename_back, swap, turn
+from catq.ibm.topology.chip import Chip
 
 
 class Board:

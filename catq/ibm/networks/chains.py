@@ -13,8 +13,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from catq.ibm.networks.board import Board
-from catq.ibm.networks.combs import Comb
 from catq.ibm.networks.events import X, Y, cx, rename, rename_back, turn
+from catq.ibm.topology.combs import Comb
 
 
 class Round(NamedTuple):

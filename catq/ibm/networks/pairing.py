@@ -15,9 +15,9 @@ import rustworkx
 from catq.ibm.coupling import Coupling
 from catq.ibm.networks.blocks import Blocks, Node
 from catq.ibm.networks.board import Board
-from catq.ibm.networks.chip import Chip
 from catq.ibm.networks.events import Network
 from catq.ibm.networks.source import ROTATION
+from catq.ibm.topology.chip import Chip
 
 _FOR_A_GATE = 1000
 """The weight of a gate saved, beside that of taking a block from a full group, which lowers the depth."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.ibm.networks.chip import Chip
 from catq.ibm.networks.cliffords import apply_gate, sweeps
 from catq.ibm.networks.events import GATE, Event, Network, turn
 from catq.ibm.networks.realizing import marks_of
 from catq.ibm.networks.source import Source
+from catq.ibm.topology.chip import Chip
 from catq.optimizer.context import Context
 
 WIDEST = 62

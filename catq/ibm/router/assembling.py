@@ -10,13 +10,13 @@ import numpy as np
 from catq.ibm.networks import chains
 from catq.ibm.networks.blocks import Blocks
 from catq.ibm.networks.board import Board
-from catq.ibm.networks.chip import Chip
-from catq.ibm.networks.combs import Comb
 from catq.ibm.networks.events import Network
 from catq.ibm.networks.fans import fan_out
 from catq.ibm.networks.patterns import Fan, Layer, Patterns
 from catq.ibm.router.planning import Planner
 from catq.ibm.router.problem import Plan, Problem
+from catq.ibm.topology.chip import Chip
+from catq.ibm.topology.combs import Comb
 from catq.optimizer.context import Context
 
 _PASSES = 4

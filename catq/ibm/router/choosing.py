@@ -6,16 +6,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from catq.ibm.networks import combs, paulis
+from catq.ibm.networks import paulis
 from catq.ibm.networks.blocks import Blocks
 from catq.ibm.networks.board import Board
-from catq.ibm.networks.chip import Chip
 from catq.ibm.networks.events import Network
 from catq.ibm.networks.patterns import Patterns
 from catq.ibm.router import placing, weaving
 from catq.ibm.router.assembling import assemble
 from catq.ibm.router.planning import Planner
 from catq.ibm.router.problem import Plan, Problem
+from catq.ibm.topology import combs
+from catq.ibm.topology.chip import Chip
 from catq.optimizer.context import Context
 from catq.optimizer.kernels import chance
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from catq.algebra.netlists.netlist import Indices
-from catq.ibm.networks.chip import Map
 from catq.ibm.router.problem import GONE, NEVER, SWAP, Order
+from catq.ibm.topology.chip import Map
 from catq.optimizer.kernels.chance import Words, uniform
 from catq.support.jit import helper, hot_kernel
 

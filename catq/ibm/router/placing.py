@@ -10,10 +10,10 @@ from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import VF2Layout
 
 from catq.algebra.netlists.netlist import Indices
-from catq.ibm.networks.chip import Chip
-from catq.ibm.networks.combs import long_path
 from catq.ibm.router import layouts
 from catq.ibm.router.problem import Problem
+from catq.ibm.topology.chip import Chip
+from catq.ibm.topology.combs import long_path
 
 _STAGES = 24
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from catq.algebra.netlists.netlist import Indices
-from catq.ibm.networks.chip import Map
 from catq.ibm.router.layouts import neighbour
 from catq.ibm.router.problem import Order
+from catq.ibm.topology.chip import Map
 from catq.optimizer.kernels.chance import Words, below, uniform
 from catq.support.jit import helper, hot_kernel
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from catq.algebra.netlists.netlist import Indices
-from catq.ibm.networks.chip import Chip
 from catq.ibm.router import spacetime
 from catq.ibm.router.problem import GONE, MOVE, SWAP, Plan, Problem
+from catq.ibm.topology.chip import Chip
 from catq.optimizer.context import Context
 from catq.optimizer.kernels import chance
 

@@ -31,13 +31,13 @@ from catq.checker.proof import Step
 from catq.optimizer.approximation.groups import Group, Grouping
 from catq.optimizer.approximation.options import PRICE, allotted, options, typical_t_count, work_for_whole
 from catq.optimizer.context import Context
-from catq.optimizer.euler import product
 from catq.optimizer.gatesets.gate_set import CLIFFORD_T
 from catq.optimizer.merging import cancel
+from catq.optimizer.one_qubit.euler import product
+from catq.optimizer.one_qubit.words import Speller, Word
 from catq.optimizer.parts import in_blocks, with_chains
 from catq.optimizer.passes.merge import merged_tape
 from catq.optimizer.reversible.whole import TOFFOLIS
-from catq.optimizer.words import Speller, Word
 from catq.support.errors import CatqError
 
 _FINEST = 1e-11

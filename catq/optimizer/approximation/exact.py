@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from catq.optimizer.words import EIGHTH, Quaternion, Word
+from catq.optimizer.one_qubit.words import EIGHTH, Quaternion, Word
 
 _Column = list[int]
 """The a, and then the b, of a column of a rotation's 3 by 3 matrix, scaled by a power of √2."""

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from catq.optimizer.approximation import exact
 from catq.optimizer.approximation.norms import with_norm
-from catq.optimizer.words import Quaternion
+from catq.optimizer.one_qubit.words import Quaternion
 
 _BITS = 192
 _ROOT = math.isqrt(2 << 2 * _BITS)

@@ -17,7 +17,7 @@ from catq.algebra.terms.angles import Angle
 from catq.checker.matrices.runs import ROUNDING, unit
 from catq.optimizer.approximation import exact
 from catq.optimizer.approximation.lattice import Lattice, rotations
-from catq.optimizer.words import EIGHTH, Quaternion, Word, times
+from catq.optimizer.one_qubit.words import EIGHTH, Quaternion, Word, times
 from catq.support.errors import CatqError
 
 PRICE = 3 / math.log(2)

@@ -23,13 +23,13 @@ from catq.checker.proof import Step, abridged
 from catq.checker.senses import Claim, Sense
 from catq.checker.steps.pauli import compare
 from catq.optimizer.context import Context
-from catq.optimizer.euler import fitted, product
 from catq.optimizer.gatesets.entanglers import CX_FROM, TOFFOLI_FROM, ZZ_FROM
 from catq.optimizer.gatesets.gate_set import GateSet, Inexpressible
 from catq.optimizer.numerical import Allowance
+from catq.optimizer.one_qubit.euler import fitted, product
+from catq.optimizer.one_qubit.phases import phase_between
+from catq.optimizer.one_qubit.words import EIGHTH, Word
 from catq.optimizer.parts import in_blocks, with_chains
-from catq.optimizer.phases import phase_between
-from catq.optimizer.words import EIGHTH, Word
 from catq.support.limits import MAX_GATES, require
 
 _Run = tuple[Morphism, ...]

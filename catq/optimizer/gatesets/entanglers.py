@@ -10,7 +10,7 @@ from collections.abc import Callable
 from catq.algebra.terms import gates as g
 from catq.algebra.terms.angles import Angle, pi
 from catq.algebra.terms.morphism import Morphism, Placed
-from catq.optimizer.multicontrol import conjugated
+from catq.optimizer.controls.multicontrol import conjugated
 
 Gates = list[Placed]
 

@@ -10,7 +10,7 @@ from catq.algebra.terms.gate import TABLE, named
 from catq.algebra.terms.gates import SWAP, SX, H, SXdg, X
 from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.optimizer.gatesets.entanglers import CX_FROM
-from catq.optimizer.words import Speller, Word
+from catq.optimizer.one_qubit.words import Speller, Word
 from catq.support.errors import CatqError
 
 CLIFFORD_T = frozenset({"h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"})

@@ -17,8 +17,8 @@ from catq.algebra.terms.morphism import Morphism, Placed
 from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.euler import Matrix, decomposed, fitted, product, turn
 from catq.optimizer.numerical import Allowance, opaque_gates
+from catq.optimizer.one_qubit.euler import Matrix, decomposed, fitted, product, turn
 
 
 def blocks(circuit: Morphism, context: Context) -> Sequence[Step]:

@@ -14,8 +14,8 @@ from catq.algebra.terms.morphism import Morphism
 from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.euler import decomposed, fitted, product
 from catq.optimizer.numerical import Allowance, opaque_gates
+from catq.optimizer.one_qubit.euler import decomposed, fitted, product
 
 
 def fuse(circuit: Morphism, context: Context) -> Sequence[Step]:

@@ -14,8 +14,8 @@ from catq.algebra.terms.morphism import Morphism
 from catq.analysis.parts import Parts
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.euler import Matrix, fitted, product
 from catq.optimizer.numerical import Allowance, opaque_gates
+from catq.optimizer.one_qubit.euler import Matrix, fitted, product
 
 _MOST_CX = {3: 19, 4: 95}
 """What any unitary on that many qubits takes."""

@@ -19,10 +19,10 @@ from catq.analysis.relative_phases import UNCOMPUTING_TOFFOLI, with_relative_pha
 from catq.checker.paths.booleans import Formulas
 from catq.checker.paths.values import Values
 from catq.checker.proof import Step
-from catq.optimizer import recipes
 from catq.optimizer.context import Context
+from catq.optimizer.controls import recipes
+from catq.optimizer.controls.recipes import FEWEST_CONTROLS, Recipe
 from catq.optimizer.passes.merge import merged
-from catq.optimizer.recipes import FEWEST_CONTROLS, Recipe
 
 
 def toffolis(circuit: Morphism, context: Context) -> Sequence[Step]:

@@ -26,7 +26,7 @@ from catq.analysis.parts import Parts
 from catq.checker.paulis.tableau import ones
 from catq.checker.proof import Step
 from catq.optimizer.context import Context
-from catq.optimizer.multicontrol import conjugated
+from catq.optimizer.controls.multicontrol import conjugated
 from catq.optimizer.reversible.whole import lower_but_toffolis, opening, windows, with_hadamards_pushed
 from catq.optimizer.tcount import cubic, fields, layers
 from catq.optimizer.tcount.binary import Span

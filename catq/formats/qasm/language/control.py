@@ -12,7 +12,7 @@ from openqasm3 import ast
 from catq.algebra.classical.expressions import Expression
 from catq.algebra.netlists.bits import is_endless
 from catq.algebra.terms.boxes import Repeat
-from catq.formats.program import Program
+from catq.formats.programs.program import Program
 from catq.formats.qasm.language.reading import Reading
 from catq.formats.qasm.language.values import literal
 from catq.formats.qasm.language.variables import Bits, Type, Variable, cells

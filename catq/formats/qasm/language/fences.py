@@ -12,14 +12,14 @@ from catq.algebra.terms.angles import Angle
 from catq.algebra.terms.boxes import Delay
 from catq.algebra.terms.morphism import Morphism
 from catq.algebra.terms.objects import Ty
-from catq.formats.program import in_order, kinds
+from catq.formats.programs.program import in_order, kinds
+from catq.formats.programs.verbatim import Verbatim, pragma
 from catq.formats.qasm.angles import angle_text
 from catq.formats.qasm.language.reading import Reading
 from catq.formats.qasm.language.timing import Duration, Elastic, elastic
 from catq.formats.qasm.language.variables import Bits, Place, Qubits, Type, Variable
 from catq.formats.qasm.language.words import Word
 from catq.formats.qasm.syntax3 import descendants
-from catq.formats.verbatim import Verbatim, pragma
 from catq.support.errors import CatqError
 
 _KEYWORDS = {ast.ExternDeclaration: "extern", ast.CalibrationDefinition: "defcal", ast.CalibrationStatement: "cal"}

@@ -15,7 +15,7 @@ from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.gates import U1, P, Phase, Rx, Rxx, Ry, Ryy, Rz, Rzx, Rzz
 from catq.algebra.terms.morphism import Morphism, as_controlled
 from catq.formats.notes import note
-from catq.formats.program import Program
+from catq.formats.programs.program import Program
 from catq.formats.qasm.language.reading import Reading
 from catq.formats.qasm.language.reals import require_unmeasured
 from catq.formats.qasm.language.values import literal

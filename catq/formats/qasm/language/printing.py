@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from catq.algebra.classical.expressions import BITWISE, COMPARISONS, SHIFTS, Expression, Token
 from catq.algebra.classical.spelling import infix, operand
-from catq.formats.conditions import as_pattern
+from catq.formats.programs.conditions import as_pattern
 from catq.formats.writing import Names
 
 _SIGNS = {"and": "&&", "or": "||", "//": "/"}

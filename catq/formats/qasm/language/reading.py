@@ -8,7 +8,7 @@ from typing import Any
 
 from openqasm3 import ast
 
-from catq.formats.program import Program
+from catq.formats.programs.program import Program
 from catq.formats.qasm.language.reals import require_unmeasured
 from catq.formats.qasm.language.scopes import Scopes
 from catq.formats.qasm.language.values import Evaluator, Undecided

@@ -14,9 +14,9 @@ from catq.algebra.terms.effects import If, MeasureInto
 from catq.algebra.terms.flow import Assign, Switch, While
 from catq.algebra.terms.morphism import Morphism, Trait, walk
 from catq.algebra.terms.objects import BIT
-from catq.formats.blocks import IS_DEF, Boxed, Jump, has_box, loop_body
+from catq.formats.programs.blocks import IS_DEF, Boxed, Jump, has_box, loop_body
+from catq.formats.programs.verbatim import Verbatim, is_pragma, verbatim
 from catq.formats.qasm.language.printing import Printer
-from catq.formats.verbatim import Verbatim, is_pragma, verbatim
 from catq.formats.writing import Names
 
 Block = Callable[[Morphism, Sequence[str]], Iterable[str]]

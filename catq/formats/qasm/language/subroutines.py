@@ -9,7 +9,7 @@ from typing import Any
 from openqasm3 import ast
 
 from catq.algebra.terms.boxes import Subroutine
-from catq.formats.blocks import IS_DEF
+from catq.formats.programs.blocks import IS_DEF
 from catq.formats.qasm.language.reading import Reading
 from catq.formats.qasm.language.values import literal
 from catq.formats.qasm.language.variables import Place, Qubits, Type, Variable, cells

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from catq.algebra.classical.expressions import TRUTH, Expression
-from catq.formats.program import Declarations, Program
+from catq.formats.programs.program import Declarations, Program
 from catq.formats.qasm.language.words import MACHINE, Word, truth
 from catq.support.errors import CatqError
 

@@ -11,9 +11,9 @@ from catq.checker.proof import Proof
 from catq.drawing.canvas import Patch
 from catq.drawing.equations import law_figures
 from catq.drawing.labels import counted, number
-from catq.drawing.markup import details, figure, heading, listing, paragraph, table, text, wrapped
 from catq.drawing.picture import GATES, SVG_WIDTH, WIRES
-from catq.drawing.proofs import proof_html
+from catq.drawing.reports.markup import details, figure, heading, listing, paragraph, table, text, wrapped
+from catq.drawing.reports.proofs import proof_html
 from catq.drawing.rows import in_rows
 from catq.drawing.svg import equation, to_patch
 from catq.drawing.tracing import trace

@@ -17,7 +17,7 @@ from catq.algebra.terms.effects import Flow, If
 from catq.algebra.terms.flow import Assign, Switch, While
 from catq.algebra.terms.morphism import Id, Morphism
 from catq.algebra.terms.objects import Ty
-from catq.formats.program import BREAK, CONTINUE, Program, kinds
+from catq.formats.programs.program import BREAK, CONTINUE, Program, kinds
 from catq.support.errors import CatqError
 
 IS_DEF = "_is_def"

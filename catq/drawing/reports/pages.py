@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from catq.drawing.markup import STYLE, text, wrapped
+from catq.drawing.reports.markup import STYLE, text, wrapped
 from catq.formats import as_morphism
 from catq.support.files import PathLike, write_atomic
 
@@ -32,7 +32,7 @@ h1 {{ font-size: 1.5em; overflow-wrap: anywhere; }}{style}</style>
 
 def cell(thing: object) -> str:
     """What a notebook shows for anything that is `Displayed`."""
-    from catq.drawing.results import to_html
+    from catq.drawing.reports.results import to_html
 
     return wrapped("style", STYLE) + wrapped("div", to_html(thing, _STEPS_IN_A_CELL), "catq")
 
@@ -44,7 +44,7 @@ def report(
 
     Only a verdict of "equal" knows its circuits. To show them with another, give them by name as `circuits`.
     """
-    from catq.drawing.results import to_html
+    from catq.drawing.reports.results import to_html
 
     body = to_html(result, _STEPS_ON_A_PAGE, {name: as_morphism(each) for name, each in (circuits or {}).items()})
     write_atomic(path, _PAGE.format(title=text(title), style=STYLE, body=body))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catq.ibm.networks.chip import Chip
+from catq.ibm.topology.chip import Chip
 
 
 class Comb(NamedTuple):
@@ -33,7 +33,7 @@ class Comb(NamedTuple):
 
 def long_path(chip: Chip, count: int, rng: np.ndarray, tries: int = 4000, leafy: bool = False) -> list[int]:
     """A path through `count` places, or the longest that was found."""
-    from catq.ibm.networks.paths import grow_path
+    from catq.ibm.topology.paths import grow_path
 
     paths, covered = np.zeros((3, chip.size), dtype=np.int32), np.zeros(chip.size, dtype=np.int32)
     return list(paths[0, : grow_path(chip.map, count, leafy, tries, paths, covered, rng)].tolist())

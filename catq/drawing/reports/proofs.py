@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from catq.algebra.terms.morphism import Morphism
 from catq.checker.proof import Proof, Step
-from catq.drawing.changes import compared
 from catq.drawing.figure import every
 from catq.drawing.labels import counted
-from catq.drawing.markup import details, figure, paragraph, text, wrapped
 from catq.drawing.picture import SVG_WIDTH
+from catq.drawing.reports.changes import compared
+from catq.drawing.reports.markup import details, figure, paragraph, text, wrapped
 from catq.drawing.rows import in_rows
 from catq.drawing.svg import equation
 

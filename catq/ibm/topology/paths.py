@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from catq.algebra.netlists.netlist import Indices
-from catq.ibm.networks.chip import Map
+from catq.ibm.topology.chip import Map
 from catq.optimizer.kernels.chance import Words, below, uniform
 from catq.support.jit import helper, hot_kernel
 

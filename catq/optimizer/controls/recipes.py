@@ -14,8 +14,9 @@ from catq.analysis.controlled_gates import controlled_gate, is_diagonal, opening
 from catq.analysis.relative_phases import UNCOMPUTING_TOFFOLI
 from catq.checker.proof import Step
 from catq.checker.steps.ancillas import on_heap
-from catq.optimizer import costs, multicontrol
-from catq.optimizer.multicontrol import Gates
+from catq.optimizer import costs
+from catq.optimizer.controls import multicontrol
+from catq.optimizer.controls.multicontrol import Gates
 from catq.support.caching import cached_by_op
 
 FEWEST_CONTROLS = 3

@@ -21,7 +21,7 @@ from catq.algebra.terms.flow import YES, Assign, Switch, While
 from catq.algebra.terms.gate import Gate
 from catq.algebra.terms.morphism import Id, Morphism
 from catq.algebra.terms.objects import BIT, QUBIT, Ty
-from catq.formats.conditions import as_pattern
+from catq.formats.programs.conditions import as_pattern
 from catq.support.errors import CatqError
 from catq.support.limits import MAX_BROADCAST, MAX_GATES, MAX_WIRES, require
 

@@ -1,0 +1,1 @@
+"""Proofs and results in HTML, for a notebook or as a page of their own."""

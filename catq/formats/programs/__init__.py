@@ -1,0 +1,1 @@
+"""What the readers and writers of programs share: instructions, conditions and blocks."""

@@ -1,0 +1,1 @@
+"""Cheap circuits for gates under many controls."""
