@@ -15,6 +15,6 @@ _PROVIDERS["circuit reader"] = "catq.formats.registry:as_morphism"
 _PROVIDERS["angle reader"] = "catq.formats.qiskit.angles:read_angle"
 _PROVIDERS["lq"] = "catq.languages.lq.format"
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
