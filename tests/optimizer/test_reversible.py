@@ -93,6 +93,11 @@ def test_a_field_is_recognized_in_any_basis(size, rank):
         assert round(np.linalg.det(np.array(values, dtype=float)).sum()) % 2 == 0
 
 
+def test_the_multiplier_of_sixteen_elements_gets_the_published_39_t_gates():
+    result = catq.optimize(multiplier(0b10011), cost="t", effort="high")
+    assert result.after.t <= 39 and result.after.qubits == 12 and catq.check(result.proof)
+
+
 def test_a_form_that_is_no_field_is_left_alone():
     ring = [tuple(1 << line for line in lines) for _, lines in multiplier(0b10001).gates()]
     assert not fields.products(ring, random.Random(0), 1)

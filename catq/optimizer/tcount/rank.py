@@ -20,6 +20,9 @@ from catq.optimizer.tcount.binary import Span, combine, odd
 
 _MOST_POINTS = 1200
 _HEATS = 4
+_FINALISTS, _MOST_STARTS = 4, 192
+_START = 30
+"""The work that makes one more start worth having, over the cube of the number of points."""
 _STEP = {True: 250, False: 400}
 """The work of one step of a walk, by whether it is rigid."""
 
@@ -45,8 +48,21 @@ def fewest_points(points: Sequence[int], work: int, rng: random.Random, context:
     """Descend from the points themselves, and from several ways to write them with few CCZ gates."""
     work, span = min(work, _enough(len(points), context)), Span(points)
     points, basis = span.coordinates(points), span.basis
-    starts = [points, *(mixture.expanded() for mixture in _few_terms(points, work // 2, rng, context))]
-    return [combine(point, basis) for point in _best_descent(starts, work // 2, rng, context)]
+    return [combine(point, basis) for point in _searched(points, work, rng, context)]
+
+
+def _searched(points: Sequence[int], work: int, rng: random.Random, context: Context) -> list[int]:
+    """A field's product can be written in many ways, and the way matters more than the length of the descent."""
+    rest, count = cubic.quadratic_part(points), min(_MOST_STARTS, work // (_START * len(points) ** 3 or 1))
+    terms = cubic.aligned(cubic.cubic_terms([*points, *rest], rng, plain=True)) if count > _FINALISTS else []
+    if not (known := fields.products(terms, rng, count)):
+        starts = [points, *(mixture.expanded() for mixture in _few_terms(points, work // 2, rng, context))]
+        return _best_descent(starts, work // 2, rng, context)
+    walks = _heat([(terms, at % 2 == 0) for at, terms in enumerate(known)], work // 8, rng, context)
+    field = [Mixture(rest, terms).expanded() for terms, _ in walks]
+    for _ in range(2):
+        field = _descents(field, work // 4, rng, context)[: max(len(field) // 4, 2)]
+    return _best_descent(field, work * 3 // 8, rng, context)
 
 
 def cheapest_mixture(points: Sequence[int], work: int, rng: random.Random, context: Context) -> Mixture:
@@ -91,12 +107,15 @@ def _heat(walks: Sequence[_Walk], work: int, rng: random.Random, context: Contex
 
 def _best_descent(starts: Sequence[Sequence[int]], work: int, rng: random.Random, context: Context) -> list[int]:
     """Descend from each start, and then twice more from the best, whose pieces are cut anew."""
-    share = work * 2 // 3 // len(starts)
+    best = _descents(starts, work * 2 // 3, rng, context)[0]
+    return _descents([sorted(best), sorted(best, reverse=True)], work // 3, rng, context)[0]
+
+
+def _descents(starts: Sequence[Sequence[int]], work: int, rng: random.Random, context: Context) -> list[list[int]]:
+    """Where each start leads with an equal share of the work, best first."""
+    share = work // len(starts)
     jobs = [partial(descended, start, share, share, rng.getrandbits(64), context.halt) for start in starts]
-    best, share = min(context.map(operator.call, jobs), key=len), work // 6
-    again = [sorted(best), sorted(best, reverse=True)]
-    jobs = [partial(descended, start, share, share, rng.getrandbits(64), context.halt) for start in again]
-    return min(context.map(operator.call, jobs), key=len)
+    return sorted(context.map(operator.call, jobs), key=len)
 
 
 def descended(points: Sequence[int], work: int, kicks: int, seed: int, halt: NDArray[np.uint8]) -> list[int]:
