@@ -65,8 +65,9 @@ class Cooling:
     ordered: bool = True
     slides: float = 0.3
     resamples: float = 0.12
+    start: float = 0.0
     end: float = 1.0
-    """The progress, in the sense of `Geometry.weights`, at which it ends."""
+    """The progress, in the sense of `Geometry.weights`, at which it starts and ends."""
 
 
 def search(job: Search) -> Netlist | None:
@@ -127,7 +128,7 @@ def annealed(ports: np.ndarray, wires: int, cooling: Cooling, job: Job, rng: np.
         np.zeros(wires),
     )
     stages, manners = min(_STAGES, cooling.sweeps), np.array([manner], dtype=anneal.MANNER)
-    for progress in np.linspace(cooling.end, 0, stages)[::-1]:
+    for progress in np.linspace(cooling.end, cooling.start, stages)[::-1]:
         stopped = job.stopped
         progress, sweeps = (1.0, _QUENCH) if stopped else (progress, cooling.sweeps // stages)
         steps = geometry.weights(progress)[:, None, None] ** pairs.STEPS

@@ -60,7 +60,7 @@ class Geometry:
         With wires all to all, a network grows without end above a weight of about 0.03.
         """
         hot, cold = (0.009, 0.001) if self.edges is None else (0.02, 0.003)
-        prices = PRICES - (PRICES - 1) * self.looseness * (1 - progress**1.5)
+        prices = PRICES - (PRICES - 1) * self.looseness * (1 - max(progress, 0.0) ** 1.5)
         return np.where(np.arange(len(PRICES)) < _TOO_FAR, (hot * (cold / hot) ** progress) ** prices, 0.0)
 
     def bridged(self, tape: Tape) -> Tape:

@@ -16,10 +16,12 @@ from catq.optimizer.rotations import layers, listing, parities
 
 _TASTES = (Taste(3.0, 0.1), Taste(1.5, 0.1), Taste(2.5, 0.35), Taste(2.0, 0.05), Taste(4.0, 0.15), Taste(1.2, 0.25))
 """Which one suits a Hamiltonian shows in a narrow beam."""
-_BEAM_WORK = 45_000
-"""The work of the wide beam, for each rotation, at normal effort."""
+_BEAM_WORK = {True: 15_000, False: 45_000}
+"""The work of the wide beam, for each rotation, at normal effort, by whether the order is kept."""
 _WIDEST_BEAM = 256
-_SWEEPS = 128
+_SWEEPS = 144
+_SQUEEZE = 1.35
+"""How much more depth weighs in the second annealing than in the cost, since the first ignores it."""
 _BLOCK_WIDTH, _BLOCK_SWEEPS = 24, 320
 _CLEAR_LEAD = 0.85
 """A start from layers or chains that costs this share of a greedy one is not caught up with."""
@@ -45,13 +47,19 @@ def synthesize(job: Synthesis) -> Indices:
     backward = job.second and goal.is_closed
     found = _Starts(job, replace(goal, rotations=goal.rotations[::-1]) if backward else goal, rng).best()
     found = listing.undone(found) if backward else found
-    return _annealed(found, goal, int(job.work * _SWEEPS), job, rng)
+    sweeps = int(job.work * _SWEEPS)
+    if job.haste > Synthesis.haste or not goal.ordered or not sweeps:
+        return _annealed(found, goal, Cooling(sweeps, haste=job.haste, end=1.6), job, rng)
+    # Gates go faster while depth is free, and most of the depth can be won back afterwards.
+    short = _annealed(found, goal, Cooling(sweeps, start=-0.3, end=0.6), job, rng)
+    shallow = _annealed(short, goal, Cooling(sweeps // 2, haste=_SQUEEZE * job.haste, start=0.7, end=1.7), job, rng)
+    return min(shallow, found, key=partial(cost, wires=goal.wires, haste=job.haste))
 
 
-def _annealed(start: Indices, goal: Goal, sweeps: int, job: Synthesis, rng: np.ndarray) -> Indices:
-    if not sweeps or job.stopped:
+def _annealed(start: Indices, goal: Goal, cooling: Cooling, job: Synthesis, rng: np.ndarray) -> Indices:
+    if not cooling.sweeps or job.stopped:
         return start
-    cooling = Cooling(sweeps, haste=job.haste, ordered=goal.ordered, slides=0.6, resamples=0.7, end=1.6)
+    cooling = replace(cooling, ordered=goal.ordered, slides=0.6, resamples=0.7)
     ports = listing.laid(start, goal.wires, np.arange(len(goal.rotations), dtype=np.int32))
     return listing.listed(annealed(ports, goal.wires, cooling, job, rng)[0], goal.wires, rng)
 
@@ -75,7 +83,8 @@ class _Starts:
         lead = math.inf if built is None else self._cost(built) / max(1.0, self._cost(greedy))
         if built is not None and lead < (1 if not job.work else _CLEAR_LEAD if job.second else 1 / _CLEAR_LEAD):
             return built
-        width = int(min(job.work * _BEAM_WORK * len(self._goal.rotations) / max(1, work), _WIDEST_BEAM))
+        allowed = _BEAM_WORK[self._goal.ordered] * len(self._goal.rotations)
+        width = int(min(job.work * allowed / max(1, work), _WIDEST_BEAM))
         if width > 1 and not job.stopped:
             greedy = min(greedy, self._greedy(taste, width, greedy)[0], key=self._cost)
         return greedy
@@ -113,7 +122,7 @@ class _Starts:
         nodes, _ = _solved(goal, self._hurried(_TASTES[2]), 1 if simple else _BLOCK_WIDTH, self._rng)
         if simple or not job.work or job.stopped:
             return nodes
-        return _annealed(nodes, goal, _BLOCK_SWEEPS, job, self._rng)
+        return _annealed(nodes, goal, Cooling(_BLOCK_SWEEPS, haste=job.haste, end=1.6), job, self._rng)
 
 
 def _solved(goal: Goal, taste: Taste, width: int, rng: np.ndarray) -> tuple[Indices, int]:
