@@ -8,6 +8,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit.library import PermutationGate, XXPlusYYGate, zz_feature_map
+from qiskit.quantum_info import Statevector
 from qiskit.transpiler import CouplingMap
 
 import catq
@@ -41,6 +42,20 @@ def test_the_wrong_gate_of_a_compilation_is_among_the_places(share):
     verdict = pickle.loads(pickle.dumps(catq.prove(source, wrong)))
     assert verdict.status == "different" and {place.side for place in verdict.where} >= {1}
     assert at in [place.index for place in verdict.where if place.side == 1] and len(verdict.where) < 70
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fault_that_is_nearly_a_phase_before_the_measurements_is_seen_on_a_superposition(seed):
+    source, wrong = layers(6, seed=seed), layers(6, seed=seed)
+    wrong.rz(0.8, 2)
+    for circuit in (source, wrong):
+        for wire in (2, 3, 1, 4, 0):
+            circuit.rxx(0.1, wire, wire + 1)
+    verdict = catq.prove(*(circuit.measure_all(inplace=False) for circuit in (source, wrong)), tolerance=1e-2)
+    assert (verdict.status, verdict.method) == ("different", "windows")
+    start = Statevector(catq.to_qiskit(verdict.counterexample.prepare))
+    ours, theirs = (start.evolve(circuit).probabilities() for circuit in (source, wrong))
+    assert 1e-2 < verdict.counterexample.distance <= abs(ours - theirs).sum() / 2
 
 
 def test_a_place_in_a_file_has_its_line(tmp_path, capsys):

@@ -1,8 +1,8 @@
 """A counterexample from the one piece that does not cancel, confirmed without running either circuit.
 
 If no measurement follows the piece, the input is a state that it changes, with the gates before it undone. Otherwise
-the input is one for which the first circuit's result is certain. How often the second circuit gives another takes a
-simulation of the piece's light cone alone.
+the input is one for which the first circuit's result is certain, or even. How far the second circuit's is from that
+takes a simulation of the piece's light cone alone.
 """
 
 from __future__ import annotations
@@ -111,7 +111,10 @@ def _mirrored(found: Middle, piece: Piece, after: Sequence[Run], claim: Claim) -
         if (distance := trial.changed - error) > claim.tolerance:
             prepare, outcome = _mirror(found.front, trial)
             difference = f"the first leaves {outcome} for certain, and the second with probability"
-            yield Counterexample.made_by(prepare, f"{difference} {1 - distance:.3g} at most", distance)
+            difference += f" {1 - distance:.3g} at most"
+            if not trial.is_certain:
+                difference = f"the distributions of the measured outputs are at least {distance:.3g} apart"
+            yield Counterexample.made_by(prepare, difference, distance)
 
 
 def _mirror(state: Zipper, trial: Trial) -> tuple[Netlist, str]:

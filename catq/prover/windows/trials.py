@@ -1,7 +1,7 @@
 """Simulating a light cone, to find a state whose measurement a piece at its tip disturbs.
 
 There are three ways, from cheap to dear: the whole cone if its state stays simple; only the part that one measured
-qubit sees, which is often narrow; and the whole cone as a dense vector.
+qubit sees, which is often narrow; and the whole cone as a dense vector, for a basis state or a superposition.
 """
 
 from __future__ import annotations
@@ -28,13 +28,15 @@ _X, _Z = np.array([[0, 1], [1, 0]], dtype=complex), np.diag([1, -1]).astype(comp
 class Trial(NamedTuple):
     """A state at the end of the cone: `runs` on the basis state with these `ones`.
 
-    Its value on `line`, or on all lines, is certain. With the piece put in, it is `changed` at least this often.
+    If it `is_certain` of its value on `line`, or on all lines, the piece makes that `changed` at least this often.
+    Otherwise the piece moves the distribution of its values so far.
     """
 
     ones: Collection[int]
     changed: float
     line: int | None = None
     runs: Sequence[Run] = ()
+    is_certain: bool = True
 
 
 def trials(cone: Sequence[Run], piece: Piece, claim: Claim) -> Iterator[Trial]:
@@ -47,6 +49,20 @@ def trials(cone: Sequence[Run], piece: Piece, claim: Claim) -> Iterator[Trial]:
         claim.keep_time()
         ones = rng.sample(lines, len(lines) // 2)
         yield _whole(ones, piece, *_density(back, lines, ones, piece.lines, claim))
+        if len(lines) <= _WIDEST_PART:
+            yield _superposed(cone, back, piece, claim, rng)
+
+
+def _superposed(cone: Sequence[Run], back: Sequence[Run], piece: Piece, claim: Claim, rng: random.Random) -> Trial:
+    """A piece that is within ε of a phase changes a certain result by ε² only, but an even distribution by about ε."""
+    lines = lines_of(cone, *piece.lines)
+    phases = np.exp([1j * rng.uniform(0, 2 * np.pi) for _ in lines])
+    makers = [Run((n,), np.array([[1, 1], [each, -each]]) / 2**0.5) for n, each in zip(lines, phases, strict=True)]
+    start, axis = _basis_state(lines, ())
+    tip = _run([*makers, *back], start, axis, claim)
+    chances = sum(np.abs(_run([Run(piece.lines, each), *cone], tip, axis, claim)) ** 2 for each in piece.kraus)
+    moved = float(np.abs(chances - 0.5 ** len(lines)).sum()) / 2
+    return Trial((), moved - 64 * ROUNDING * (len(cone) + len(lines)), None, makers, is_certain=False)
 
 
 def _whole(ones: Collection[int], piece: Piece, density: Array, error: float) -> Trial:
