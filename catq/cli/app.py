@@ -12,6 +12,7 @@ import typer
 
 from catq import __version__
 from catq.cli.output import Status, fail
+from catq.support.collector import rarely_collecting
 from catq.support.errors import CatqError
 
 COMMANDS = ("optimize", "prove", "check", "export", "run", "rewrite", "laws", "oracle", "convert", "stats", "draw")
@@ -48,6 +49,7 @@ def build(names: Sequence[str] = COMMANDS) -> typer.Typer:
     return app
 
 
+@rarely_collecting
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit. Only the module of that command is imported."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)

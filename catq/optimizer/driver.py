@@ -27,6 +27,7 @@ from catq.optimizer.pipelines import pipeline
 from catq.optimizer.stages import Gain, Progress, Run, Stage
 from catq.question.reading import Reading, read
 from catq.support.arguments import deadline, distance, whole
+from catq.support.collector import rarely_collecting
 from catq.support.errors import CatqError
 from catq.support.hooks import Displayed
 
@@ -76,6 +77,7 @@ class Optimization(Displayed):
         return f"<Optimization: {', '.join(changes)}; {checked}>"
 
 
+@rarely_collecting
 def optimize(
     circuit: Any,
     cost: Cost = "cx",

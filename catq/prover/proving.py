@@ -28,11 +28,13 @@ from catq.question.hypotheses import Hypotheses, in_words, read_hypotheses
 from catq.question.pairs import Question, as_polynomials, ask
 from catq.question.reading import Options, places, read
 from catq.support.arguments import deadline, distance
+from catq.support.collector import rarely_collecting
 from catq.support.errors import CatqError
 
 _REMAINDER_SECONDS, _REMAINDER_GATES = 0.5, 300_000
 
 
+@rarely_collecting
 def prove(
     a: Any,
     b: Any,

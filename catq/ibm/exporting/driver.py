@@ -33,6 +33,7 @@ from catq.optimizer.driver import stoppable
 from catq.optimizer.stages import Progress
 from catq.question.reading import opaque_names
 from catq.support.arguments import deadline, distance
+from catq.support.collector import rarely_collecting
 from catq.support.errors import CatqError
 
 _FOREIGN = (
@@ -41,6 +42,7 @@ _FOREIGN = (
 )
 
 
+@rarely_collecting
 def export(
     circuit: Any,
     backend: Any,
