@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -54,6 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit. Only the module of that command is imported."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     as_json = "--json" in arguments
+    atexit.register(gc.freeze)  # Python's last collections would take a fifth of a short run.
     try:
         app = build([name for name in arguments[:1] if name in COMMANDS] or COMMANDS)
         # Standing alone, Typer prints its own usage errors, and never as JSON.

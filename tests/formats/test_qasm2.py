@@ -72,6 +72,7 @@ def test_flat_files_need_no_qiskit():
 @pytest.mark.parametrize("format", ["qasm2", "qasm3"])
 def test_the_compiled_writer_agrees_with_the_plain_one(format, monkeypatch):
     netlist = loads(flat_file(2, 700) + "if(c==2) x q[1]; h q[0];")
+    monkeypatch.setattr(writer, "FEWEST_COMPILED", 0)
     compiled = dumps(netlist, format)
     monkeypatch.setattr(writer, "FEWEST_COMPILED", 10**9)
     assert dumps(netlist, format) == compiled

@@ -22,7 +22,7 @@ from catq.formats.qasm.gates import DEFINITION, KNOWN, is_own_definition
 from catq.formats.qasm.source import KEYWORDS
 from catq.support.errors import CatqError
 
-SHORTEST_COMPILED = 2000
+SHORTEST_COMPILED = 16_000
 """With less text than this left, the kernel is not worth loading."""
 _WINDOW = 120_000
 """The kernel sees this much of the text at a time, so that its bytes stay in the cache."""

@@ -19,7 +19,7 @@ from catq.formats.qasm.gates import INCLUDED, KNOWN, LIBRARY, call, definition, 
 from catq.formats.qasm.source import KEYWORDS
 from catq.formats.writing import Group, Names, note_frame, register_names, scratch_bits
 
-FEWEST_COMPILED = 300
+FEWEST_COMPILED = 1500
 """With fewer gates than this, the kernel is not worth loading."""
 
 
