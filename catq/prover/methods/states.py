@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -23,9 +23,12 @@ from catq.prover.results import Comparison, Result
 from catq.semantics.linear import to_state
 
 _WIDEST = 21
+_WIDEST_BATCH = 8
+"""On so few lines, all the states together cost little more than one."""
 _MOST_TERMS = 2**19
 STABILIZERS = {"0": Id(1), "1": X, "+": H, "-": X >> H, "r": H >> S, "l": X >> H >> S}
 """The eigenstates of Z, X and Y, by Qiskit's letters for them."""
+_vector = lru_cache(maxsize=64)(to_state)
 
 
 def states(problem: Problem) -> Iterator[Finding]:
@@ -46,11 +49,14 @@ def on_product_states(problem: Problem) -> Counterexample | None:
     a, b = (lower(dilate(circuit)) for circuit in (problem.left, problem.right))
     count = len(a.cod)
     judge = Comparison(2**count, lambda at: f"{at:0{count}b}", problem.is_mixed, problem.claim.exact_phase)
-    for text, parts in product_states(problem.left.dom.kinds):
-        start = reduce(np.kron, map(to_state, parts), np.ones(1, dtype=complex))
-        ours, theirs = (_result(evolved(netlist, start[:, None], problem.claim)) for netlist in (a, b))
-        if (distance := judge.distance(ours, theirs)) > threshold(problem):
-            return Counterexample(tensor(*parts), text, judge.describe(ours, theirs, distance), distance, values)
+    inputs = list(product_states(problem.left.dom.kinds))
+    for batch in [inputs] if max(a.width, b.width) <= _WIDEST_BATCH else [[each] for each in inputs]:
+        starts = np.array([reduce(np.kron, map(_vector, parts), np.ones(1, dtype=complex)) for _, parts in batch]).T
+        ends = [evolved(netlist, starts, problem.claim) for netlist in (a, b)]
+        for column, (text, parts) in enumerate(batch):
+            ours, theirs = (_result(operators[..., column]) for operators in ends)
+            if (distance := judge.distance(ours, theirs)) > threshold(problem):
+                return Counterexample(tensor(*parts), text, judge.describe(ours, theirs, distance), distance, values)
     return None
 
 
@@ -66,5 +72,5 @@ def product_states(kinds: str) -> Iterator[tuple[str, list[Morphism]]]:
 
 
 def _result(operators: Array) -> Result:
-    branch, basis = np.nonzero(operators[..., 0])
-    return Result(basis, branch, operators[branch, basis, 0])
+    branch, basis = np.nonzero(operators)
+    return Result(basis, branch, operators[branch, basis])
