@@ -45,11 +45,19 @@ def _towards_ladders(op: Morphism) -> Morphism | None:
 
 
 def lower_but_rotations(morphism: Morphism) -> Netlist:
-    """`lower`, but a rotation about a Pauli product, such as Rzz, stays one op."""
+    """`lower`, but a rotation about a Pauli product, such as Rzz, stays one op.
+
+    The result is remembered too, because a circuit in a proof ends one step and starts the next.
+    """
     if "_is_lowered" in morphism.__dict__:
         return lower(morphism)
-    require(morphism.size, MAX_GATES, "gates after expansion")
-    return expand(morphism, lambda op: None if axis(op) else towards_basis(op))
+    if "_rotations" not in morphism.__dict__:
+        require(morphism.size, MAX_GATES, "gates after expansion")
+        if (result := expand(morphism, lambda op: None if axis(op) else towards_basis(op))) is morphism:
+            return result
+        morphism.__dict__["_rotations"] = result
+    lowered: Netlist = morphism.__dict__["_rotations"]
+    return lowered
 
 
 def to_gates(morphism: Morphism) -> Netlist:
