@@ -60,19 +60,24 @@ class Searcher(Matcher):
         self.obstacle = ""
         self._instances: dict[Any, Instance | str] = {}
         self._laws: dict[Any, Law | None] = {}
-        self._misfits: set[tuple[Pattern, Morphism]] = set()
+        self._misfits: set[tuple[Pattern, Morphism, bool]] = set()
 
-    def sites(self, law: Law, host: Host, node: int, every_root: bool = False) -> Iterator[Site]:
-        """The matches that start at a node, which is `OUTSIDE` for those on the input wires that have no gate."""
+    def sites(
+        self, law: Law, host: Host, node: int, every_root: bool = False, changing: bool = False
+    ) -> Iterator[Site]:
+        """The matches that start at a node, which is `OUTSIDE` for those on the input wires that have no gate.
+
+        With `changing`, those that would leave the circuit as it is are left out.
+        """
         if law._schema:
             for each in self._sized(law, host, node):
-                yield from self.sites(each, host, node, every_root)
+                yield from self.sites(each, host, node, every_root, changing)
             return
         pattern = law._pattern
         if (pattern.roots and node == OUTSIDE) or not pattern.ends <= host.ends:
             return
         is_lone = len(pattern.roots) == 1 and not pattern.idle
-        if is_lone and (pattern, host.ops[node]) in self._misfits:
+        if is_lone and (pattern, host.ops[node], changing) in self._misfits:
             return
         found, roots = False, pattern.roots if every_root else pattern.roots[:1]
         for root in list[int | None](roots) or [None]:
@@ -80,11 +85,11 @@ class Searcher(Matcher):
                 for partial in self._with_idle_wires(placed, pattern.idle, None if pattern.roots else node):
                     if isinstance(site := self._site(law, partial), str):
                         self.obstacle = site
-                    else:
+                    elif not changing or self.changes(site):
                         found = True
                         yield site
         if is_lone and not found:
-            self._misfits.add((pattern, host.ops[node]))
+            self._misfits.add((pattern, host.ops[node], changing))
 
     def _sized(self, law: Law, host: Host, node: int) -> Iterator[Law]:
         """A law that ranges over numbers, with each choice of them that the circuit around a node suggests."""

@@ -137,9 +137,8 @@ class _Run:
         if node != OUTSIDE and (instance := self._inside(host.ops[node], controlled, depth)):
             return at_node(host, node, instance)
         for law in laws:
-            for site in self._finder.sites(law, host, node, again):
-                if self._finder.changes(site):
-                    return site if self._admit(site) else None
+            if site := next(self._finder.sites(law, host, node, again, changing=True), None):
+                return site if self._admit(site) else None
         return None
 
     def _inside(self, op: Morphism, controlled: bool, depth: int) -> Instance | None:
