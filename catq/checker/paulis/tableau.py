@@ -31,9 +31,11 @@ class Tableau:
     def apply(self, kind: int, wire: int, arg: int = 0) -> None:
         """Append a Clifford gate of a tape. For P, `arg` is an even number of eighths of a turn."""
         rows, powers, z, x = self.rows, self.powers, 2 * wire, 2 * wire + 1
-        if kind == CX:
-            self._multiply(x, 2 * arg + 1, 0)
-            self._multiply(2 * arg, z, 0)
+        if kind == CX:  # The commonest gate: `_multiply` twice, written out.
+            to_z, to_x, width = 2 * arg, 2 * arg + 1, self.width
+            powers[x] = powers[x] + powers[to_x] + 2 * (rows[x] >> width & rows[to_x]).bit_count() & 3
+            powers[to_z] = powers[to_z] + powers[z] + 2 * (rows[to_z] >> width & rows[z]).bit_count() & 3
+            rows[x], rows[to_z] = rows[x] ^ rows[to_x], rows[to_z] ^ rows[z]
         elif kind == H:
             rows[z], rows[x], powers[z], powers[x] = rows[x], rows[z], powers[x], powers[z]
         elif kind == X:
