@@ -27,6 +27,7 @@ from catq.optimizer.pipelines import pipeline
 from catq.optimizer.stages import Gain, Progress, Run, Stage
 from catq.question.reading import Reading, read
 from catq.support.arguments import deadline, distance, whole
+from catq.support.blas import one_blas_thread
 from catq.support.collector import rarely_collecting
 from catq.support.errors import CatqError
 from catq.support.hooks import Displayed
@@ -78,6 +79,7 @@ class Optimization(Displayed):
 
 
 @rarely_collecting
+@one_blas_thread()
 def optimize(
     circuit: Any,
     cost: Cost = "cx",

@@ -28,6 +28,7 @@ from catq.question.hypotheses import Hypotheses, in_words, read_hypotheses
 from catq.question.pairs import Question, as_polynomials, ask
 from catq.question.reading import Options, places, read
 from catq.support.arguments import deadline, distance
+from catq.support.blas import one_blas_thread
 from catq.support.collector import rarely_collecting
 from catq.support.errors import CatqError
 
@@ -35,6 +36,7 @@ _REMAINDER_SECONDS, _REMAINDER_GATES = 0.5, 300_000
 
 
 @rarely_collecting
+@one_blas_thread()
 def prove(
     a: Any,
     b: Any,

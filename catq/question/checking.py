@@ -23,6 +23,7 @@ from catq.question.hypotheses import in_words, read_hypotheses
 from catq.question.pairs import NAMES, as_polynomials, ask, is_unrouted, without_layout
 from catq.question.reading import NO_OPTIONS, Options, opaque_names, read, with_notes
 from catq.support.arguments import distance
+from catq.support.blas import one_blas_thread
 from catq.support.errors import CatqError
 
 _Reading = tuple[Morphism, Morphism, Sequence[str]]
@@ -56,6 +57,7 @@ def check(
     return check_about(proof, None if a is None else (a, b), NO_OPTIONS, tolerance, exact_phase, assuming)
 
 
+@one_blas_thread()
 def check_about(
     proof: Proof,
     circuits: tuple[Any, Any] | None,

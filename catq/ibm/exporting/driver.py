@@ -33,6 +33,7 @@ from catq.optimizer.driver import stoppable
 from catq.optimizer.stages import Progress
 from catq.question.reading import opaque_names
 from catq.support.arguments import deadline, distance
+from catq.support.blas import one_blas_thread
 from catq.support.collector import rarely_collecting
 from catq.support.errors import CatqError
 
@@ -43,6 +44,7 @@ _FOREIGN = (
 
 
 @rarely_collecting
+@one_blas_thread()
 def export(
     circuit: Any,
     backend: Any,
