@@ -10,8 +10,9 @@ from catq.support.blas import one_blas_thread
 
 @pytest.fixture
 def threads():
-    """How many threads each BLAS library has, after the user has asked for two."""
-    libraries = ThreadpoolController().select(user_api="blas")
+    """How many threads NumPy's BLAS has, after the user has asked for two. Aer's copy can only ever have one."""
+    every = ThreadpoolController().select(user_api="blas")
+    libraries = every.select(filepath=[each["filepath"] for each in every.info() if "numpy" in each["filepath"]])
     if not libraries.info():
         pytest.skip("NumPy has no BLAS whose threads can be set")
     with libraries.limit(limits=2):
