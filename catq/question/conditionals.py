@@ -3,6 +3,7 @@
 A branch is its gates one by one, each under the same test, as long as no gate but the last overwrites a tested bit.
 Which branch runs is known classically, so the phase of a branch cannot be seen. Control flow that is not split so has
 only the wires that it uses, in ascending order, and its blocks are spelled alike. So has an assignment.
+Words are spelled bit by bit, which is how Qiskit must hold one that is no register.
 """
 
 from __future__ import annotations
@@ -100,7 +101,7 @@ def _whole(op: Flow, lines: Sequence[int], test: dict[int, str]) -> _Guarded:
         error += sum(part.error for part in parts)
     tested = sorted(lines[wire] for wire in op.test.bits)
     own, inclusive, netlists = _around(tested, blocks, isinstance(op, While), last)
-    renamed = op.test.renamed({wire: tested.index(lines[wire]) for wire in op.test.bits})
+    renamed = op.test.renamed({wire: tested.index(lines[wire]) for wire in op.test.bits}).without_words()
     if isinstance(op, While):
         return _Guarded(test, While(renamed, netlists[0], op.most, op.jumps), own, math.inf if error else 0.0)
     if isinstance(op, If):
@@ -142,7 +143,8 @@ def _basic(op: Morphism, lines: Sequence[int], test: dict[int, str]) -> Iterator
     if isinstance(op, Assign):
         used = sorted({lines[wire] for wire in (*op.value.bits, *op.targets)})
         place = {wire: used.index(line) for wire, line in enumerate(lines) if line in used}
-        yield _Guarded(test, Assign(op.value.renamed(place), map(place.__getitem__, op.targets)), used)
+        value = op.value.renamed(place).without_words()
+        yield _Guarded(test, Assign(value, map(place.__getitem__, op.targets)), used)
         return
     (pattern, body), error = as_controlled(op), 0.0
     if isinstance(body, Gate):

@@ -6,8 +6,12 @@ A *case* is one call. Each has a seed of its own, so `--only COMMAND --round N` 
 `CatqError`, or to answer "unknown", is no fault. Both are counted, so that a run that decides little can be seen.
 """
 
+import itertools
 import logging
+import operator
 import traceback
+
+from qiskit.circuit.classical import expr
 
 import catq
 import catq.ibm
@@ -24,6 +28,8 @@ COLUMNS = ("cases", "through files", "equal", "different", "unknown", "changed",
 _WRITABLE = (sketches.EVOLVING, CLASSICAL, MONOMIAL, EXACT, UNITARY, UNITARY, SYMBOLIC, DYNAMIC, DYNAMIC, MEASURED)
 _FROM_QISKIT = {"rz": catq.Rz, "sx": catq.SX, "x": catq.X, "cx": catq.CX, "cz": catq.CZ, "ecr": catq.ECR}
 _FROM_QISKIT |= {"measure": MeasureInto, "reset": catq.Reset}
+_OPERATORS = {"EQUAL": operator.eq, "NOT_EQUAL": operator.ne, "SHIFT_LEFT": operator.lshift, "BIT_OR": operator.or_}
+_OPERATORS |= {"LOGIC_NOT": operator.not_, "LOGIC_AND": operator.and_, "LOGIC_OR": operator.or_}
 
 
 class Wrong(Exception):
@@ -235,17 +241,42 @@ def _angle(value):
 
 
 def _conditional(operation, lines, line):
-    register, value = operation.condition
-    tested = [line[bit] for bit in (register if hasattr(register, "size") else [register])]
+    """One `If` for each pattern on which the condition holds, each in the `otherwise` of the next."""
+    test = operation.condition
+    test = test if isinstance(test, expr.Expr) else expr.lift_legacy_condition(test)
+    bits = list(dict.fromkeys(bit for var in expr.iter_vars(test) for bit in _bits(var)))
+    tested = [line[bit] for bit in bits]
     every = [*tested, *(own for own in lines if own not in tested)]
     kinds = "".join("q" if own in lines[: operation.num_qubits] else "b" for own in every)
     branches = [
         Sketch.plain(kinds, [(op, [every.index(lines[w]) for w in wires]) for op, wires in _instructions(block)])
         for block in operation.blocks
     ]
-    then, *otherwise = (branch.netlist() for branch in branches)
-    pattern = f"{int(value):0{len(tested)}b}"[::-1]
-    return If(then, *otherwise, pattern=pattern, inclusive=True), tuple(every)
+    then, whole, *_ = (branch.netlist() for branch in [*branches, Sketch.plain(kinds, [])])
+    for pattern in itertools.product((0, 1), repeat=len(bits)):
+        if _value(test, dict(zip(bits, pattern, strict=True))):
+            whole = If(then, whole, pattern="".join(map(str, pattern)), inclusive=True)
+    return whole, tuple(every)
+
+
+def _bits(var):
+    return list(var.var) if hasattr(var.var, "size") else [var.var]
+
+
+def _value(node, bits):
+    """What one of Qiskit's classical expressions is worth."""
+    match node:
+        case expr.Var():
+            return sum(bits[bit] << at for at, bit in enumerate(_bits(node)))
+        case expr.Value():
+            value = node.value
+        case expr.Cast():
+            value = _value(node.operand, bits)
+        case expr.Unary():
+            value = _OPERATORS[node.op.name](_value(node.operand, bits))
+        case _:
+            value = _OPERATORS[node.op.name](_value(node.left, bits), _value(node.right, bits))
+    return value % 2**node.type.width if hasattr(node.type, "width") else bool(value)
 
 
 CAMPAIGN = campaign.Campaign(Case, ("prove", "optimize", "export"), COLUMNS)

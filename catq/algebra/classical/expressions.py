@@ -121,6 +121,19 @@ class Expression:
     def renamed(self, wires: Mapping[int, int] | Sequence[int]) -> Expression:
         return Expression(tuple(t._replace(value=wires[t.value]) if t.op == "bit" else t for t in self.tokens))
 
+    def without_words(self) -> Expression:
+        """The same value, with each word as the `|` of its bits, each cast and shifted to its place."""
+
+        def combine(token: Token, operands: list[list[Token]]) -> list[Token]:
+            if token.op != "word":
+                return [*(own for operand in operands for own in operand), token]
+            tokens, (cast, shift, join) = list[Token](), (Token(op, token.width) for op in ("cast", "<<", "|"))
+            for at, operand in enumerate(operands):
+                tokens += [*operand, cast, *([Token("number", at.bit_length(), at), shift, join] if at else [])]
+            return tokens
+
+        return Expression(tuple(self.fold(combine)))
+
     def fold(self, combine: Callable[[Token, list[_Value]], _Value]) -> _Value:
         """Compute a value for each token from those of its operands."""
         stack: list[_Value] = []

@@ -62,8 +62,11 @@ def as_pattern(test: Expression) -> Condition | None:
     return found if isinstance(found, Condition) else None
 
 
-def _read(token: Token, operands: list[Any]) -> Condition | list[int] | int | None:
-    """A truth value as a condition, a word of bits as their list, a constant word as its number."""
+def _read(token: Token, operands: list[Any]) -> Condition | list[int] | tuple[int, list[int]] | int | None:
+    """A truth value as a condition, a word of bits as their list, a constant word as its number.
+
+    Bits that are shifted up are the shift and their list.
+    """
     shape: tuple[Any, ...] = (token.op, *operands)
     match shape:
         case ("bit",):
@@ -78,6 +81,10 @@ def _read(token: Token, operands: list[Any]) -> Condition | list[int] | int | No
             return bits[: token.width]
         case ("cast", only) if _is_bit(only):
             return list(only.values)
+        case ("<<", list(bits), int(shift)) if len(bits) + shift <= token.width:
+            return shift, bits
+        case ("|", list(low), tuple((shift, high))) if shift == len(low):
+            return low + list(high)
         case ("not" | "~", Condition() as inner):
             return inner.negated()
         case ("and", Condition() as left, Condition() as right):
