@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catq.ibm.networks.cliffords import apply_gate, sweeps
-from catq.ibm.networks.events import GATE, Event, Network, turn
+from catq.ibm.networks.events import GATE, Event, Network, X, Z, turn
 from catq.ibm.networks.realizing import marks_of
 from catq.ibm.networks.source import Source
 from catq.ibm.topology.chip import Chip
@@ -34,12 +34,16 @@ class Taste(NamedTuple):
 
 
 class Synthesis:
-    """On the places of `line`, which is a path, and on all edges among them if they are few."""
+    """On the places of `line`, and on all edges among them if they are few.
+
+    Two places in a row of the line that share no edge have a neighbour on it in common.
+    """
 
     def __init__(self, source: Source, chip: Chip, line: list[int], context: Context) -> None:
         from catq.optimizer.kernels.tableau import POWER
 
         self.source, self.line, self.context, self.width = source, line, context, source.width
+        self._near = {place: set(chip.neighbours[place]).intersection(line) for place in line}
         inner = chip.coupling.among(line).errors if len(line) <= _WIDEST_TABLE else ()
         self.edges = np.array(sorted({*inner, *((at, at + 1) for at in range(len(line) - 1))}), dtype=np.int32)
         rows = marks_of(source, source.width)[:, POWER + 1 :].astype("<u8")
@@ -82,9 +86,21 @@ class Synthesis:
                 events += [(GATE, self.line[a], axis, self.line[b], far), *turns]
         random = np.random.default_rng([self.context.seed, len(events), *order])
         ways = [1, -1] * (1 if states == 1 else max(1, 400 // self.width**2 * 4))
-        shortest = min((sweeps(final[::way], self.line[::way], random) for way in ways), key=len)
-        events += shortest
+        shortest = min((self._bridged(sweeps(final[::way], self.line[::way], random)) for way in ways), key=len)
+        events = self._bridged(events) + shortest
         return Network.of([self.line[at] for at in np.argsort(order)], events + self.source.ending)
+
+    def _bridged(self, events: list[Event]) -> list[Event]:
+        """A gate between places that share no edge takes four, through their neighbour, which it leaves as it was."""
+        result = []
+        for event in events:
+            kind, a, axis, b, far = event
+            if kind != GATE or b in self._near[a]:
+                result.append(event)
+            else:
+                middle = min(self._near[a] & self._near[b])
+                result += [(GATE, a, axis, middle, X), (GATE, middle, Z, b, far)] * 2
+        return result
 
     def _search(
         self, order: Sequence[int], taste: Taste, states: int, most: int

@@ -134,7 +134,10 @@ class Chooser:
         fits = source.is_one_stretch and (width <= paulis.WIDEST or not rotations) and self.start is None
         if not fits or width < 3 or self.best.gates < 1.5 * rotations + 0.5 * width**2 or self.context.stopped:
             return
-        if (line := combs.compact_path(self.chip, width, self.rng)) is None:
+        line = combs.compact_path(self.chip, width, self.rng) or combs.walk(
+            self.chip, width, self.rng, self.budget.paths
+        )
+        if line is None:
             return
         synthesis, most = paulis.Synthesis(source, self.chip, line, self.context), self.best.gates
         if (first := synthesis.network(range(width), paulis.Taste(), 1, most)) is None:

@@ -54,3 +54,20 @@ def compact_path(chip: Chip, count: int, rng: np.ndarray) -> list[int] | None:
     paths = [path for _ in range(200) if len(path := long_path(chip, count, rng, 50)) == count]
     paths = paths or [path for path in [long_path(chip, count, rng)] if len(path) == count]
     return min(paths, key=lambda path: chip.map.distance[np.ix_(path, path)].sum(), default=None)
+
+
+def walk(chip: Chip, count: int, rng: np.ndarray, tries: int) -> list[int] | None:
+    """For a chip with no path that long: `count` places in a row, each at most two edges from the next.
+
+    It is the longest path that was found, with just enough of the leaves beside it.
+    """
+    for leafy in (False, True):
+        spine, row = long_path(chip, count, rng, tries, leafy), []
+        taken = set(spine)
+        for place in spine:
+            leaves = [other for other in chip.neighbours[place] if other not in taken][: max(0, count - len(taken))]
+            taken.update(leaves)
+            row += [place, *leaves]
+        if len(row) >= count:
+            return row[:count]
+    return None

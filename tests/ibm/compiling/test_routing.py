@@ -152,6 +152,18 @@ def test_a_clifford_circuit_takes_about_the_square_of_its_width(width):
     assert depth <= 7 * width + 2
 
 
+@pytest.mark.parametrize(("spine", "rotations"), [(4, 0), (4, 3), (10, 0), (10, 3)])
+def test_a_clifford_is_synthesized_on_a_chip_with_no_path_through_all_its_qubits(spine, rotations):
+    comb = coupling([*itertools.pairwise(range(spine)), *((at, spine + at - 1) for at in range(1, spine))])
+    width = 2 * spine - 1
+    circuit = QuantumCircuit(width)
+    for seed in range(4):
+        circuit.compose(random_clifford(width, seed).to_circuit(), inplace=True)
+        if seed < rotations:
+            circuit.rz(0.3, seed)
+    assert routed(circuit, comb).gates <= 3 * width**2
+
+
 def test_pauli_rotations_take_fewer_gates_on_a_line_than_their_ladders_all_to_all():
     rng = random.Random(0)
     labels = ["".join(rng.choices("IXYZ", k=6)) for _ in range(40)]
