@@ -16,7 +16,7 @@ from catq.algebra.terms.angles import Symbol
 from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.core import OTHER_CIRCUITS, CheckResult, check_proof
 from catq.checker.proof import Proof
-from catq.formats.placement import Loaded
+from catq.formats.placement import Loaded, Placement
 from catq.question.conditionals import gate_by_gate, has_conditional
 from catq.question.exports import as_exported
 from catq.question.hypotheses import in_words, read_hypotheses
@@ -124,7 +124,9 @@ def _as_exported(
 ) -> Iterator[_Reading]:
     """An export that left out its source's layout has a qubit in its own for each physical qubit of the source."""
     if result.placement is None:
-        return
+        if end.dom.qubits or end.cod.qubits:
+            return
+        result = result._replace(placement=Placement([], [], [], [], []))  # A file does not list a layout of no qubits.
     for given in (source, source._replace(placement=None))[: 1 + bool(source.placement)]:
         reading = read(given, options, unrouted=True, name=names[0]).compilable(opaque_names(result.circuit))
         routed, symbols = result, reading.circuit.symbols
@@ -171,7 +173,7 @@ def _like(given: Morphism, end: Morphism) -> tuple[Morphism, float]:
     """Writing a file may renumber heap and garbage lines, and regroup conditionals."""
     if given == end or end.traits & Trait.UNORDERED:  # No other circuit may stand for one whose order is open.
         return given, 0.0
-    if not (has_conditional(given) and has_conditional(end)):
+    if not (has_conditional(given) or has_conditional(end)):
         return _numbered_like(given, end), 0.0
     (split, first), (wanted, second) = gate_by_gate(given), gate_by_gate(end)
     link = check_proof(Proof(wanted, wanted, ()), about=(_numbered_like(split, wanted), wanted))

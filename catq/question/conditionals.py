@@ -139,8 +139,10 @@ def _guarded(op: Morphism, lines: Sequence[int], test: dict[int, str]) -> Iterat
 
 
 def _basic(op: Morphism, lines: Sequence[int], test: dict[int, str]) -> Iterator[_Guarded]:
-    """An op with its angles as a file holds them, in CX and one-qubit gates. A barrier is an identity."""
+    """An op with its angles as a file holds them, in CX and one-qubit gates. A barrier and `c = c` do nothing."""
     if isinstance(op, Assign):
+        if op.value.places == list(op.targets):
+            return
         used = sorted({lines[wire] for wire in (*op.value.bits, *op.targets)})
         place = {wire: used.index(line) for wire, line in enumerate(lines) if line in used}
         value = op.value.renamed(place).without_words()

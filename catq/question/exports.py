@@ -96,7 +96,7 @@ def as_exported(
     lines = [*layout.proof_lines, *(size + number for number in numbered.bit_numbers(frame))]
     if not (numbered.lies_on(frame, layout) and set(physical.wires.tolist()) <= set(lines)):
         return None
-    notes = [through_layout(name, layout)]
+    notes = [through_layout(name, layout)] if layout.initial else []
     if any(line < frame.lines.qubits for line in frame.heap + frame.garbage + frame.zeros):
         notes.append(f"{name} is taken to have the heap and garbage of the other, and its spare qubits to be ancillas")
     elif layout.initial_spares:

@@ -56,6 +56,26 @@ def test_an_export_in_memory_is_tied_to_its_proof():
     assert not catq.check(result.proof, source, result.circuit)
 
 
+@pytest.mark.parametrize("command", [catq.optimize, lambda source: catq.ibm.export(source, "fake_manila", "fast")])
+def test_a_bit_that_is_given_its_own_value_need_not_be_in_the_file(command, tmp_path):
+    source = qasm2.loads(HEAD + MEASURED)
+    source.store(source.clbits[0], source.clbits[0])
+    result = command(source)
+    catq.dump(result.circuit, out := tmp_path / "out.qasm3")
+    assert catq.check(result.proof, source, out)
+    out.write_text(out.read_text() + "c[0] = c[1];")
+    assert not catq.check(result.proof, source, out)
+
+
+def test_an_export_of_no_qubits_needs_no_layout_in_its_file(tmp_path):
+    source = catq.Heap(catq.bit)
+    result = catq.ibm.export(source, "fake_manila", "fast")
+    catq.dump(result.circuit, out := tmp_path / "out.qasm3")
+    assert catq.check(result.proof, source, out)
+    out.write_text(out.read_text() + "x q[0]; c[0] = measure q[0];")
+    assert not catq.check(result.proof, source, out)
+
+
 @pytest.mark.parametrize("lines", [[0, 0, 1, 2], ["a"], [-1]])
 def test_damaged_proof_lines_in_memory_are_refused(lines):
     source = qasm2.loads(HEAD + MEASURED)
