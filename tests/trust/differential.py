@@ -30,6 +30,8 @@ _FROM_QISKIT = {"rz": catq.Rz, "sx": catq.SX, "x": catq.X, "cx": catq.CX, "cz": 
 _FROM_QISKIT |= {"measure": MeasureInto, "reset": catq.Reset}
 _OPERATORS = {"EQUAL": operator.eq, "NOT_EQUAL": operator.ne, "SHIFT_LEFT": operator.lshift, "BIT_OR": operator.or_}
 _OPERATORS |= {"LOGIC_NOT": operator.not_, "LOGIC_AND": operator.and_, "LOGIC_OR": operator.or_}
+_OPERATORS |= {"BIT_AND": operator.and_, "BIT_XOR": operator.xor, "SHIFT_RIGHT": operator.rshift, "ADD": operator.add}
+_OPERATORS |= {"LESS": operator.lt, "LESS_EQUAL": operator.le, "GREATER": operator.gt, "GREATER_EQUAL": operator.ge}
 
 
 class Wrong(Exception):
@@ -226,8 +228,8 @@ def _instructions(circuit):
         lines = tuple(line[wire] for wire in (*each.qubits, *each.clbits))
         if each.name == "if_else":
             yield _conditional(each.operation, lines, line)
-        elif each.name == "store":  # The sketches only copy one bit to another.
-            yield catq.Assign("b0", [1]), (line[each.operation.rvalue.var], line[each.operation.lvalue.var])
+        elif each.name == "store":
+            yield _stored(each.operation, line)
         elif each.name != "barrier":
             op = _FROM_QISKIT[each.name]
             yield op(*map(_angle, each.params)) if each.params else op, lines
@@ -257,6 +259,18 @@ def _conditional(operation, lines, line):
         if _value(test, dict(zip(bits, pattern, strict=True))):
             whole = If(then, whole, pattern="".join(map(str, pattern)), inclusive=True)
     return whole, tuple(every)
+
+
+def _stored(store, line):
+    """The sketches assign to one bit at a time, so the value is a truth table."""
+    bits = list(dict.fromkeys([store.lvalue.var, *(bit for var in expr.iter_vars(store.rvalue) for bit in _bits(var))]))
+    rows = [
+        " and ".join(f"{'not ' * (not value)}b{at}" for at, value in enumerate(pattern))
+        for pattern in itertools.product((0, 1), repeat=len(bits))
+        if _value(store.rvalue, dict(zip(bits, pattern, strict=True)))
+    ]
+    never = " and ".join(["not b0", *(f"b{at}" for at in range(len(bits)))])
+    return catq.Assign(" or ".join([*rows, never]), [0]), tuple(line[bit] for bit in bits)
 
 
 def _bits(var):
