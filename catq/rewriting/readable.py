@@ -54,7 +54,7 @@ def laid_out(diagram: Diagram) -> Morphism:
     parts = [_beside(Id(kinds(frame.inputs)), Heap(kinds(heap)))] if heap else []
     layers = _Layers(parts, kinds(row))
     for op, lines in diagram.gates:
-        if op == MeasureInto and lines[1] in measured:
+        if op == MeasureInto and lines[1] not in row:
             layers.add(Measure, [row.index(lines[0])])
             row[row.index(lines[0])] = lines[1]
         else:
