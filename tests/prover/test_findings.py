@@ -131,3 +131,16 @@ def test_an_unknown_verdict_says_what_to_try_and_progress_is_told():
     told, loop = [], catq.While("b0", catq.Id(bit) @ H >> catq.MeasureInto.on(1, 0))
     verdict = catq.prove(loop, loop >> Id(bit) @ catq.T, progress=told.append)
     assert verdict.status == "unknown" and "try the bodies of the loops" in str(verdict) and "pauli" in told
+
+
+@pytest.mark.parametrize("flips", [0, 1])
+def test_bits_and_qubits_may_be_numbered_in_another_order_on_each_side(flips):
+    first = catq.Netlist(catq.qubit**3 @ bit**2, [X.on(2), X.on(0)] + [X.on(1)] * flips, inputs=[0, 1, 2])
+    gates = [X.on(4), H.on(3), Z.on(3), H.on(3)]
+    second = catq.Netlist(bit**2 @ catq.qubit**3, gates, inputs=[4, 2, 3], outputs=[4, 2, 3, 1, 0])
+    assert catq.prove(first, second, exact_phase=True).status == ["equal", "different"][flips]
+
+
+def test_a_phase_on_circuits_without_inputs_is_not_taken_for_none():
+    turned = catq.Netlist(bit**2 @ catq.qubit, [], inputs=[], outputs=[0, 1], zeros=[2], phase=0.001)
+    assert catq.prove(turned, Heap(bit) >> Heap(bit) @ Id(bit), exact_phase=True).status != "equal"

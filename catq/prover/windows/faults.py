@@ -40,6 +40,8 @@ def counterexamples(found: Middle, claim: Claim) -> Iterator[Counterexample]:
         return
     piece, (before, after) = found.pieces[0], split_runs(found.front, 0)
     reached = set(piece.lines)
+    if not reached.issubset(found.front.netlists[0].frame.inputs):  # No input can prepare a bit.
+        return
     for run in after:
         if not reached.isdisjoint(run.lines):
             reached.update(run.lines)
