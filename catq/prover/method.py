@@ -149,14 +149,14 @@ class Problem:
         method: Method = getattr(importlib.import_module(f"catq.prover.methods.{name}"), name)
         for finding in method(self):
             if isinstance(finding, Counterexample):
-                return Outcome(counterexample=self._in_sense(finding), method=name)
+                return Outcome(counterexample=self.in_sense(finding), method=name)
             try:
                 return Outcome(tuple(finding), None, name, check_chain(self.left, finding, self.right, self.claim))
             except Rejected as reason:
                 tried[name] = getattr(reason, "cause", str(reason))
         return None
 
-    def _in_sense(self, found: Counterexample) -> Counterexample:
+    def in_sense(self, found: Counterexample) -> Counterexample:
         """Two circuits that have lost their garbage are compared as vectors, which are farther apart than channels."""
         if self.claim.sense != Sense.CHANNEL or self.is_mixed:
             return found

@@ -13,7 +13,9 @@ from qiskit.transpiler import CouplingMap
 
 import catq
 from catq import CX, Box, Discard, H, Heap, Id, If, Measure, X, Z, bit
+from catq.checker.senses import Claim, Sense
 from catq.cli.app import main
+from catq.prover.method import Problem
 
 
 def layers(width, depth=4, seed=0):
@@ -144,3 +146,21 @@ def test_bits_and_qubits_may_be_numbered_in_another_order_on_each_side(flips):
 def test_a_phase_on_circuits_without_inputs_is_not_taken_for_none():
     turned = catq.Netlist(bit**2 @ catq.qubit, [], inputs=[], outputs=[0, 1], zeros=[2], phase=0.001)
     assert catq.prove(turned, Heap(bit) >> Heap(bit) @ Id(bit), exact_phase=True).status != "equal"
+
+
+@pytest.mark.parametrize("width", [2, 40])
+@pytest.mark.parametrize("tolerance", [0.0, 1e-7])
+def test_a_gate_on_a_qubit_that_is_measured_and_discarded_makes_no_difference(width, tolerance):
+    first = layers(width, depth=1)
+    first.measure_all(add_bits=True)
+    second = first.copy()
+    second.x(1)
+    a, b = (catq.declare(catq.from_qiskit(each), garbage=range(width)) for each in (first, second))
+    assert Problem(a, b, Claim(Sense.CHANNEL, tolerance), ("windows",)).solve().counterexample is None
+    assert catq.prove(a, b, tolerance=tolerance)
+
+
+def test_a_difference_on_one_output_is_a_trace_distance():
+    a, b = Id(1) @ Measure, X @ Measure
+    found = Problem(a, b, Claim(Sense.CHANNEL), ("cones",)).solve().counterexample
+    assert 0.5 < found.distance <= 1 + 1e-12

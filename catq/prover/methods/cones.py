@@ -37,11 +37,12 @@ def cones(problem: Problem) -> Iterator[Finding]:
         wires = sorted({place for n, cone in zip(netlists, (a, b), strict=True) for place in _inputs_of(n, cone[1])})
         left, right = (_cut_out(n, *cone, wires, output) for n, cone in zip(netlists, (a, b), strict=True))
         if max(left.width, right.width) <= _WIDEST_CONE + 2:
-            found = on_product_states(concrete.about(left, right, sense=Sense.CHANNEL))
-            if found:
-                prepare, text = On(found.prepare, wires, problem.left.dom), f"{found.input} on wires {ranges(wires)}"
+            part = concrete.about(left, right, sense=Sense.CHANNEL)
+            if found := on_product_states(part):
+                text = f"{found.input} on wires {ranges(wires)}, and |0> elsewhere" if wires else "|0> on every wire"
+                prepare, distance = On(found.prepare, wires, problem.left.dom), part.in_sense(found).distance
                 difference = f"on output wire {output} alone, {found.difference}"
-                yield Counterexample(prepare, f"{text}, and |0> elsewhere", difference, found.distance, values)
+                yield Counterexample(prepare, text, difference, distance, values)
 
 
 def _cone(wiring: list[tuple[int, ...]], end: int) -> tuple[list[int], set[int]] | None:

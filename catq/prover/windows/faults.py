@@ -39,13 +39,13 @@ def counterexamples(found: Middle, claim: Claim) -> Iterator[Counterexample]:
     if not found.pieces or found.pieces[0].distance <= claim.tolerance or not is_plain(found.front):
         return
     piece, (before, after) = found.pieces[0], split_runs(found.front, 0)
-    reached = set(piece.lines)
-    if not reached.issubset(found.front.netlists[0].frame.inputs):  # No input can prepare a bit.
-        return
+    reached, measured = set(piece.lines), {line for run in before if run.fence is not None for line in run.lines}
+    if not reached <= set(found.front.netlists[0].frame.inputs) - measured:
+        return  # No input decides the state of a bit, or of a qubit that has been measured and may be garbage.
     for run in after:
         if not reached.isdisjoint(run.lines):
             reached.update(run.lines)
-    if all(run.fence is None or reached.isdisjoint(run.lines) for run in (*before, *after)):
+    if all(run.fence is None or reached.isdisjoint(run.lines) for run in after):
         yield _local(found, piece, before)
     else:
         yield from _mirrored(found, piece, [run for run in after if run.fence is None], claim)
