@@ -16,6 +16,10 @@ from qiskit.circuit.classical import expr
 import catq
 import catq.ibm
 from catq import Heap, If, MeasureInto
+from catq.algebra.terms.morphism import Trait
+from catq.checker.senses import Claim
+from catq.prover.method import METHODS, Problem
+from catq.question.pairs import ask
 from tests.ibm.devices import target
 from tests.trust import campaign, edits, sketches
 from tests.trust.internals import Rejected
@@ -68,6 +72,27 @@ class Case(campaign.Round):
             self._require_checked(verdict.proof, *given)
         elif verdict.status == "different":
             _require_real(verdict.counterexample, a, b, sense, options["tolerance"])
+
+    def _methods(self):
+        """Each method of `prove` as if it came first, since on small pairs the early ones hide the others."""
+        draw = self.draw
+        draw.lies = draw.one(0, 1)
+        a, b = _pair_measured_last(draw) if draw.chance(0.4) else _pair(draw)
+        exact_phase, tolerance = draw.chance(0.3), draw.one(1e-7, 1e-7, 0.0, 0.05)
+        classical = a.is_classical and b.is_classical and not exact_phase and draw.chance(0.5)
+        left, right, wanted, _ = ask(a, b, exact_phase=exact_phase, classical=classical)
+        sense = sense_of(left, right, exact_phase, classical)
+        if (left.traits | right.traits) & Trait.UNORDERED:
+            return
+        for name in METHODS:
+            self.story = [a, b, name, sense, tolerance]
+            found = Problem(left, right, Claim(wanted, tolerance), (name, "pauli", "samples")).solve()
+            if found.steps is not None:
+                self._require_within(left, right, sense, found.error_bound, tolerance)
+            elif found.counterexample:
+                _require_real(found.counterexample, left, right, sense, tolerance)
+            if found.method == name:
+                self.counts["different" if found.counterexample else "equal"] += 1
 
     def _optimize(self):
         draw = self.draw
@@ -172,6 +197,19 @@ def _pair(draw):
             pass
     first = _any(draw, STYLES, 8)
     return draw.shuffled([first, edits.twin(draw, Sketch.of(first), edits.REWRITES).circuit(draw)])
+
+
+def _pair_measured_last(draw):
+    """Gates and then measurements, with some of the measured qubits discarded, and a twin."""
+    style, qubits = draw.one(UNITARY, UNITARY, EXACT), draw.randint(1, 4)
+    first, measured = sketches.drawn(draw, style, "q" * qubits, 8), draw.some(range(qubits), 0.6)
+    bits, lost = range(qubits, qubits + len(measured)), draw.some(measured, 0.7)
+    first = first.but(
+        kinds="q" * qubits + "b" * len(bits),
+        gates=(*first.gates, *((MeasureInto, lines) for lines in zip(measured, bits, strict=True))),
+        outputs=(*(line for line in range(qubits) if line not in lost), *bits),
+    )
+    return first.circuit(draw), edits.twin(draw, first, edits.REWRITES).circuit(draw)
 
 
 def _wasteful(draw, styles=STYLES):
@@ -293,7 +331,7 @@ def _value(node, bits):
     return value % 2**node.type.width if hasattr(node.type, "width") else bool(value)
 
 
-CAMPAIGN = campaign.Campaign(Case, ("prove", "optimize", "export"), COLUMNS)
+CAMPAIGN = campaign.Campaign(Case, ("prove", "methods", "optimize", "export"), COLUMNS)
 
 if __name__ == "__main__":
     CAMPAIGN.main(__doc__, cases=3000)

@@ -19,6 +19,12 @@ def test_the_simulator_agrees(command, cases, least):
         assert report.total(what) >= count, f"too few cases are {what}"
 
 
+def test_the_simulator_agrees_with_each_method_on_its_own():
+    report = CAMPAIGN.run(64, seed=1, only=["methods"])
+    assert not report.faults, "\n".join(report.faults[:3])
+    assert min(report.total("equal"), report.total("different")) >= 64
+
+
 def test_a_prover_that_is_asked_about_the_wrong_circuits_is_found_out(monkeypatch):
     prove = catq.prove
     monkeypatch.setattr(catq, "prove", lambda a, b, **options: prove(a, a, **options))
