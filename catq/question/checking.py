@@ -16,6 +16,7 @@ from catq.algebra.terms.angles import Symbol
 from catq.algebra.terms.morphism import Morphism, Trait
 from catq.checker.core import OTHER_CIRCUITS, CheckResult, check_proof
 from catq.checker.proof import Proof
+from catq.checker.senses import has_garbage
 from catq.formats.placement import Loaded, Placement
 from catq.question.conditionals import gate_by_gate, has_conditional
 from catq.question.exports import as_exported
@@ -173,7 +174,8 @@ def _like(given: Morphism, end: Morphism) -> tuple[Morphism, float]:
     """Writing a file may renumber heap and garbage lines, and regroup conditionals."""
     if given == end or end.traits & Trait.UNORDERED:  # No other circuit may stand for one whose order is open.
         return given, 0.0
-    if not (has_conditional(given) or has_conditional(end)):
+    are_channels = has_garbage(given) and has_garbage(end)  # Or `end` would change the sense by standing for `given`.
+    if not (are_channels and (has_conditional(given) or has_conditional(end))):
         return _numbered_like(given, end), 0.0
     (split, first), (wanted, second) = gate_by_gate(given), gate_by_gate(end)
     link = check_proof(Proof(wanted, wanted, ()), about=(_numbered_like(split, wanted), wanted))

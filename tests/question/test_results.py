@@ -67,6 +67,16 @@ def test_a_bit_that_is_given_its_own_value_need_not_be_in_the_file(command, tmp_
     assert not catq.check(result.proof, source, out)
 
 
+@pytest.mark.parametrize("idle", [catq.Assign("b0", [0]).on(1), catq.If(catq.Id(1)).on(1, 0)])
+def test_a_conditional_that_does_nothing_hides_no_global_phase(idle):
+    wires = catq.qubit @ catq.bit
+    plain = catq.Netlist(wires, [catq.H.on(0)], inputs=[0])
+    turned = catq.Netlist(wires, [catq.H.on(0), idle], inputs=[0], phase=catq.pi / 2)
+    proof = catq.prove(plain, plain, exact_phase=True).proof
+    assert catq.check(proof, plain, plain)
+    assert not catq.check(proof, plain, turned) and not catq.check(proof, plain, turned, exact_phase=True)
+
+
 def test_an_export_of_no_qubits_needs_no_layout_in_its_file(tmp_path):
     source = catq.Heap(catq.bit)
     result = catq.ibm.export(source, "fake_manila", "fast")
